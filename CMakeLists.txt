@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.25)
+project(vet266 VERSION 0.1.0 LANGUAGES C DESCRIPTION "An H.266/VVC decoder that checks what it decodes")
+
+set(VET266_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+option(VET266_AVX2 "Build the AVX2 kernels on x86-64" ON)
+option(VET266_WERROR "Treat warnings in the source as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR})
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_compile_options(-Wall -Wextra -Werror=unused-result)
+if(VET266_SANITIZE)
+    add_compile_options(-fsanitize=${VET266_SANITIZE} -fno-sanitize-recover=all -O1 -g -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${VET266_SANITIZE})
+endif()
+
+# The warnings that the source is held to; tests and fuzz targets are not.
+add_library(vet266_strict INTERFACE)
+target_compile_options(vet266_strict INTERFACE -Wconversion -Wsign-conversion -Wshadow -Wvla -Wcast-qual
+    -Wstrict-prototypes -Wmissing-prototypes -Wdouble-promotion $<$<BOOL:${VET266_WERROR}>:-Werror>)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+add_subdirectory(decoder)
+
+# Everything of the program but main(), so that tests and fuzz targets can link it too.
+pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
+pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
+file(GLOB_RECURSE TOOL_SOURCES CONFIGURE_DEPENDS cli/*.c conformance/*.c spec-trace/*.c)
+list(FILTER TOOL_SOURCES EXCLUDE REGEX "/cli/main\\.c$")
+add_library(vet266_tools STATIC ${TOOL_SOURCES})
+target_include_directories(vet266_tools PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(vet266_tools PUBLIC vet266_static PkgConfig::CJSON PkgConfig::PNG m
+    PRIVATE vet266_internals vet266_strict)
+
+add_executable(vet266 cli/main.c)
+target_link_libraries(vet266 PRIVATE vet266_tools vet266_strict)
+
+enable_testing()
+add_subdirectory(tests)

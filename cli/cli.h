@@ -1,0 +1,32 @@
+/* The subcommands of the vet266 program, and what they share. */
+#pragma once
+
+#include <stdio.h>
+
+#include "vet266/vet266.h"
+
+#define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+typedef enum ExitStatus {
+    EXIT_FINE = 0,
+    EXIT_BROKEN = 1, /* The stream breaks the standard, or an expectation failed. */
+    EXIT_USAGE = 2,  /* Also an unreadable file or a malformed suite. */
+    EXIT_UNSUPPORTED = 69,
+} ExitStatus;
+
+typedef struct Command {
+    const char *name;
+    const char *summary; /* One line. */
+    const char *help;    /* Usage, options and an example. */
+    /* argv[0] is the subcommand's name. */
+    ExitStatus (*run)(int32_t argc, char **argv);
+} Command;
+
+#define COMMAND(name) extern const Command name##_command;
+#include "cli/commands.def"
+#undef COMMAND
+
+/* Prints "vet266: ..." on stderr, and returns EXIT_USAGE. */
+__attribute__((format(printf, 1, 2))) ExitStatus complain(const char *format, ...);
+/* Seconds since some fixed time. */
+double now(void);

@@ -1,0 +1,87 @@
+#include "cli/findings.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/text.h"
+
+const char *severity_name(Vet266Severity severity)
+{
+    return severity == VET266_WARNING ? "warning" : severity == VET266_ERROR ? "error" : "unsupported";
+}
+
+void print_finding(const char *path, const Vet266Finding *finding)
+{
+    const Vet266Rule *rule = finding->rule;
+    const Vet266Place *place = &finding->place;
+    fprintf(stderr, "%s: %s: %s", path, severity_name(rule->severity), finding->message);
+    if (rule->severity == VET266_UNSUPPORTED) {
+        fprintf(stderr, " [%s]\n", rule->id);
+        return;
+    }
+    fprintf(stderr, "\n  H.266 %s [%s], NAL unit %" PRIu64 " at byte %" PRIu64, rule->clause, rule->id,
+            place->nal_index, place->byte_offset);
+    if (place->has_layer && place->layer)
+        fprintf(stderr, ", layer %d", place->layer);
+    if (place->has_poc)
+        fprintf(stderr, ", POC %d", place->poc);
+    if (place->has_position)
+        fprintf(stderr, ", CU at (%d,%d)", place->x, place->y);
+    fputc('\n', stderr);
+}
+
+void print_repeats(const char *path, const Vet266Rule *rule, uint64_t unlisted)
+{
+    fprintf(stderr, "%s: note: %" PRIu64 " more of [%s] are not listed\n", path, unlisted, rule->id);
+}
+
+void add_place(cJSON *object, const Vet266Place *place)
+{
+    cJSON_AddNumberToObject(object, "nal_index", (double)place->nal_index);
+    cJSON_AddNumberToObject(object, "byte_offset", (double)place->byte_offset);
+    if (place->has_layer)
+        cJSON_AddNumberToObject(object, "layer", place->layer);
+    if (place->has_poc)
+        cJSON_AddNumberToObject(object, "poc", place->poc);
+    if (place->has_position) {
+        cJSON_AddNumberToObject(object, "x", place->x);
+        cJSON_AddNumberToObject(object, "y", place->y);
+    }
+}
+
+cJSON *finding_to_json(const Vet266Finding *finding)
+{
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddStringToObject(object, "rule", finding->rule->id);
+    cJSON_AddStringToObject(object, "clause", finding->rule->clause);
+    cJSON_AddStringToObject(object, "severity", finding->rule->severity == VET266_WARNING ? "warning" : "error");
+    cJSON_AddStringToObject(object, "message", finding->message);
+    add_place(object, &finding->place);
+    if (finding->element[0])
+        cJSON_AddStringToObject(object, "element", finding->element);
+    if (finding->has_range) {
+        cJSON_AddNumberToObject(object, "value", (double)finding->value);
+        cJSON_AddNumberToObject(object, "min", (double)finding->min);
+        cJSON_AddNumberToObject(object, "max", (double)finding->max);
+    }
+    return object;
+}
+
+void add_text(cJSON *object, const char *key, const char *text)
+{
+    char *copy = strdup(text);
+    for (char *at = copy; at && *at; at += utf8_length(at))
+        if (!utf8_length(at))
+            *at = '?';
+    cJSON_AddStringToObject(object, key, copy ? copy : "");
+    free(copy);
+}
+
+void print_json_line(cJSON *object)
+{
+    char *text = cJSON_PrintUnformatted(object);
+    puts(text ? text : "null");
+    cJSON_free(text);
+    cJSON_Delete(object);
+}

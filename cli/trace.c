@@ -1,0 +1,152 @@
+/* vet266 trace */
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/findings.h"
+#include "cli/options.h"
+#include "cli/session.h"
+
+#define NAL_TYPE_NAMES                                                                                                \
+    "TRAIL|STSA|RADL|RASL|RSV_VCL_4|RSV_VCL_5|RSV_VCL_6|IDR_W_RADL|IDR_N_LP|CRA|GDR|RSV_IRAP_11|OPI|DCI|VPS|SPS|PPS|" \
+    "PREFIX_APS|SUFFIX_APS|PH|AUD|EOS|EOB|PREFIX_SEI|SUFFIX_SEI|FD|RSV_NVCL_26|RSV_NVCL_27|UNSPEC_28|UNSPEC_29|"      \
+    "UNSPEC_30|UNSPEC_31"
+
+enum { NAL_TYPES = 32, SLICE_TYPES = 0xfff };
+
+typedef struct Trace {
+    const char *path;
+    bool json, by_poc, by_cu;
+    uint32_t nal_types;
+    int32_t poc, x, y;
+    Vet266Place shown; /* The place that the text's last heading gave. */
+    bool any_shown;
+} Trace;
+
+static void print_nal_type(int32_t type)
+{
+    const char *name = NAL_TYPE_NAMES;
+    for (int32_t i = 0; i < type; i++)
+        name = strchr(name, '|') + 1;
+    printf("%.*s", (int32_t)strcspn(name, "|"), name);
+}
+
+static void print_headings(Trace *trace, const Vet266Place *place)
+{
+    const bool new_unit = !trace->any_shown || trace->shown.nal_index != place->nal_index;
+    if (new_unit) {
+        printf("NAL unit %" PRIu64 " at byte %" PRIu64 ": ", place->nal_index, place->byte_offset);
+        print_nal_type(place->nal_type);
+        putchar('\n');
+    }
+    if (place->has_position &&
+        (new_unit || !trace->shown.has_position || trace->shown.x != place->x || trace->shown.y != place->y))
+        printf("  POC %d, block at (%d,%d)\n", place->poc, place->x, place->y);
+    trace->shown = *place;
+    trace->any_shown = true;
+}
+
+static void take_element(void *user, const Vet266Element *element)
+{
+    Trace *trace = user;
+    const Vet266Place *place = &element->place;
+    if (!(trace->nal_types >> place->nal_type & 1) ||
+        (trace->by_poc && !(place->has_poc && place->poc == trace->poc)) ||
+        (trace->by_cu && !(place->has_position && place->x == trace->x && place->y == trace->y)))
+        return;
+    char name[80];
+    snprintf(name, sizeof name, "%.*s", (int32_t)strcspn(element->name, "["), element->name);
+    if (!trace->json) {
+        print_headings(trace, place);
+        printf("  %8" PRIu64 "  %-56s %10" PRId64 "  %s\n", element->bit_offset, name, element->value, element->clause);
+        return;
+    }
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddStringToObject(object, "element", name);
+    cJSON_AddNumberToObject(object, "value", (double)element->value);
+    cJSON_AddStringToObject(object, "clause", element->clause);
+    cJSON_AddNumberToObject(object, "bit", (double)element->bit_offset);
+    cJSON_AddNumberToObject(object, "nal_type", place->nal_type);
+    add_place(object, place);
+    print_json_line(object);
+}
+
+static bool take_picture(void *user, const Vet266Picture *picture)
+{
+    (void)user;
+    (void)picture;
+    return !ferror(stdout);
+}
+
+static void take_finding(void *user, const Vet266Finding *finding)
+{
+    fflush(stdout);
+    print_finding(((const Trace *)user)->path, finding);
+}
+
+/* A list such as "SPS,pps,19,slice". */
+static bool parse_nal_types(const char *list, uint32_t *types)
+{
+    for (*types = 0; *list; list += *list == ',') {
+        char word[16] = "", *end;
+        const size_t length = strcspn(list, ",");
+        for (size_t i = 0; i < length && i + 1 < sizeof word; i++)
+            word[i] = (char)toupper((uint8_t)list[i]);
+        const int64_t number = strtoll(word, &end, 10),
+                      type = end > word && !*end ? number : find_choice(NAL_TYPE_NAMES, word);
+        if (strcmp(word, "SLICE") == 0)
+            *types |= SLICE_TYPES;
+        else if (type >= 0 && type < NAL_TYPES)
+            *types |= 1U << type;
+        else
+            return !complain("--nal takes numbers, 'slice' or names from %s, not '%.*s'", NAL_TYPE_NAMES,
+                             (int32_t)length, list);
+        list += length;
+    }
+    return true;
+}
+
+static ExitStatus run(int32_t argc, char **argv)
+{
+    Trace trace = {.nal_types = UINT32_MAX, .poc = INT32_MIN};
+    Session session = {.user = &trace, .on_picture = take_picture, .on_finding = take_finding};
+    vet266_default_settings(&session.settings);
+    session.settings.user = &trace;
+    session.settings.trace = take_element;
+    const char *types = NULL, *cu = NULL;
+    const Option options[] = {
+        FLAG_OPTION("--json", &trace.json),
+        TEXT_OPTION("--nal", &types),
+        INTEGER_OPTION("--poc", &trace.poc, -INT32_MAX, INT32_MAX),
+        TEXT_OPTION("--cu", &cu),
+        DECODER_OPTIONS(&session.settings),
+        END_OF_OPTIONS,
+    };
+    const int32_t count = parse_options(argc, argv, options);
+    if (count != 1)
+        return count < 0 ? EXIT_USAGE : complain("trace takes one input, as in: vet266 trace clip.266");
+    if (types && !parse_nal_types(types, &trace.nal_types))
+        return EXIT_USAGE;
+    if (cu && !parse_pair(cu, ',', &trace.x, &trace.y))
+        return complain("--cu takes a position in luma samples, such as 64,32, not '%s'", cu);
+    trace.by_cu = cu;
+    trace.by_poc = trace.poc != INT32_MIN;
+    trace.path = session.path = argv[0];
+    const ExitStatus status = run_session(&session);
+    if (session.failure[0])
+        complain("%s: %s", session.path, session.failure);
+    return status;
+}
+
+const Command trace_command = {
+    "trace",
+    "Prints every syntax element with its bit position, value and clause",
+    "usage: vet266 trace IN [--json] [--nal TYPES] [--poc N] [--cu X,Y] [OPTIONS]\n\n"
+    "  --json             print JSON Lines\n"
+    "  --nal TYPES        only these NAL unit types: names, numbers or 'slice', as in SPS,PPS\n"
+    "  --poc N            only the slice data and suffix SEI of pictures with this order count\n"
+    "  --cu X,Y           only the blocks whose top left luma sample is here\n" DECODER_OPTIONS_HELP
+    "\nexample: vet266 trace clip.266 --poc 0 --cu 0,16\n",
+    run,
+};

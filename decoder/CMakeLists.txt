@@ -1,0 +1,45 @@
+pkg_check_modules(MD REQUIRED IMPORTED_TARGET libmd)
+
+add_library(vet266_internals INTERFACE)
+target_include_directories(vet266_internals INTERFACE ${CMAKE_CURRENT_SOURCE_DIR} include)
+target_link_libraries(vet266_internals INTERFACE PkgConfig::MD Threads::Threads)
+
+set(AVX2_FLAGS -mavx2 -mbmi -mbmi2 -mlzcnt -mmovbe)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND VET266_AVX2)
+    set(HAVE_AVX2 ON)
+    target_compile_definitions(vet266_internals INTERFACE HAVE_AVX2)
+endif()
+
+# add_part(NAME SOURCES...) compiles one part of the library.
+function(add_part name)
+    add_library(${name} OBJECT ${ARGN})
+    target_link_libraries(${name} PRIVATE vet266_internals vet266_strict)
+    set(PARTS ${PARTS} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
+endfunction()
+
+# The files that read bins are compiled once for each source of bins; see slice/bins.h.
+set(SYNTAX bins slice_data filter_choices coding_tree coding_unit intra_syntax inter_syntax palette_table
+    palette_samples transform_unit residual residual_ts)
+list(TRANSFORM SYNTAX REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/slice/\\0.c")
+file(GLOB CORE CONFIGURE_DEPENDS */*.c)
+list(REMOVE_ITEM CORE ${SYNTAX})
+
+add_part(vet266_core ${CORE})
+target_compile_definitions(vet266_core PRIVATE VET266_VERSION="${PROJECT_VERSION}")
+add_part(vet266_syntax_plain ${SYNTAX})
+target_compile_definitions(vet266_syntax_plain PRIVATE PARSER_VARIANT=plain)
+add_part(vet266_syntax_open ${SYNTAX})
+target_compile_definitions(vet266_syntax_open PRIVATE PARSER_VARIANT=open OPEN_BINS)
+if(HAVE_AVX2)
+    add_part(vet266_syntax_bmi2 ${SYNTAX})
+    target_compile_definitions(vet266_syntax_bmi2 PRIVATE PARSER_VARIANT=bmi2)
+    target_compile_options(vet266_syntax_bmi2 PRIVATE ${AVX2_FLAGS})
+    file(GLOB X86 CONFIGURE_DEPENDS dsp/x86/*.c)
+    add_part(vet266_avx2 ${X86})
+    target_compile_options(vet266_avx2 PRIVATE ${AVX2_FLAGS})
+endif()
+
+add_library(vet266_static STATIC ${PARTS})
+target_include_directories(vet266_static PUBLIC include)
+target_link_libraries(vet266_static PUBLIC PkgConfig::MD Threads::Threads)
+set_target_properties(vet266_static PROPERTIES OUTPUT_NAME vet266)

@@ -1,0 +1,115 @@
+#include "base/findings.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static const Vet266Rule RULES[RULE_COUNT] = {
+#define RULE(name, id, clause, severity, text) {id, clause, text, VET266_##severity},
+#include "base/rules.def"
+#undef RULE
+};
+
+const Vet266Rule *vet266_rule(size_t index)
+{
+    return index < RULE_COUNT ? &RULES[index] : NULL;
+}
+
+void finding_log_clear(FindingLog *log)
+{
+    *log = (FindingLog){.items = log->items, .capacity = log->capacity};
+}
+
+static void count_findings(FindingLog *log, RuleId rule, uint64_t count)
+{
+    log->totals[rule] += count;
+    log->has_error |= count && RULES[rule].severity == VET266_ERROR;
+    log->has_refusal |= count && RULES[rule].severity == VET266_UNSUPPORTED;
+}
+
+/* Counts a finding, and gives it a slot after all those of its own and earlier NAL units, or NULL if unlisted. */
+static Vet266Finding *add_finding(FindingLog *log, RuleId rule, const Vet266Place *place)
+{
+    count_findings(log, rule, 1);
+    if (log->totals[rule] > VET266_LISTED_PER_RULE || log->count == log->capacity)
+        return NULL;
+    int32_t at = log->count++;
+    for (; at > log->published && log->items[at - 1].place.nal_index > place->nal_index; at--)
+        log->items[at] = log->items[at - 1];
+    log->items[at] = (Vet266Finding){.rule = &RULES[rule], .place = *place};
+    return &log->items[at];
+}
+
+void finding_log_merge(FindingLog *log, FindingLog *from)
+{
+    if (!from->count)
+        return;
+    for (int32_t i = 0; i < from->count; i++) {
+        const RuleId rule = (RuleId)(from->items[i].rule - RULES);
+        Vet266Finding *finding = add_finding(log, rule, &from->items[i].place);
+        if (finding)
+            *finding = from->items[i];
+        from->totals[rule]--;
+    }
+    for (int32_t rule = 0; rule < RULE_COUNT; rule++)
+        count_findings(log, (RuleId)rule, from->totals[rule]);
+    finding_log_clear(from);
+}
+
+static void name_element(Vet266Finding *finding, const char *element)
+{
+    if (element)
+        (void)snprintf(finding->element, sizeof finding->element, "%.*s", (int32_t)strcspn(element, "["), element);
+}
+
+void report_list(const Reporter *reporter, RuleId rule, const char *element, const char *format, va_list arguments)
+{
+    Vet266Finding *finding = add_finding(reporter->log, rule, &reporter->place);
+    if (!finding)
+        return;
+    name_element(finding, element);
+    (void)vsnprintf(finding->message, sizeof finding->message, format, arguments);
+}
+
+void report(const Reporter *reporter, RuleId rule, const char *element, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    report_list(reporter, rule, element, format, arguments);
+    va_end(arguments);
+}
+
+void report_range(const Reporter *reporter, RuleId rule, const char *element, int64_t value, int64_t min, int64_t max,
+                  const char *reason)
+{
+    Vet266Finding *finding = add_finding(reporter->log, rule, &reporter->place);
+    if (!finding)
+        return;
+    name_element(finding, element);
+    finding->has_range = true;
+    finding->value = value;
+    finding->min = min;
+    finding->max = max;
+    char allowed[56] = "but no value fits";
+    if (min == max)
+        (void)snprintf(allowed, sizeof allowed, "must be %" PRId64, min);
+    else if (min < max)
+        (void)snprintf(allowed, sizeof allowed, "allowed %" PRId64 "..%" PRId64, min, max);
+    char message[sizeof finding->message];
+    (void)snprintf(message, sizeof message, "%s is %" PRId64 ", %s%s%.100s", finding->element, value, allowed,
+                   reason ? ": " : "", reason ? reason : "");
+    memcpy(finding->message, message, strlen(message) + 1);
+}
+
+bool check_range(const Reporter *reporter, RuleId rule, const char *element, int64_t value, int64_t min, int64_t max)
+{
+    if (value >= min && value <= max)
+        return true;
+    report_range(reporter, rule, element, value, min, max, NULL);
+    return false;
+}
+
+void report_no_memory(const Reporter *reporter)
+{
+    report(reporter, RULE_LIMIT_MEMORY, NULL, "out of memory, or over the memory limit (--max-memory)");
+}

@@ -1,0 +1,46 @@
+/* The rule catalogue, and logs of the findings that cite it. */
+#pragma once
+
+#include <stdarg.h>
+
+#include "base/arith.h"
+#include "vet266/vet266.h"
+
+typedef enum RuleId {
+#define RULE(name, id, clause, severity, text) RULE_##name,
+#include "base/rules.def"
+#undef RULE
+    RULE_COUNT
+} RuleId;
+
+/* Findings in stream order. It never allocates: what does not fit is still counted. */
+typedef struct FindingLog {
+    Vet266Finding *items;
+    int32_t count, capacity;
+    int32_t published; /* Items before this one may have been handed out, and stay where they are. */
+    uint64_t totals[RULE_COUNT];
+    bool has_error, has_refusal;
+} FindingLog;
+
+/* A log, and the place that new findings name. */
+typedef struct Reporter {
+    FindingLog *log;
+    Vet266Place place;
+} Reporter;
+
+#define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
+
+void finding_log_clear(FindingLog *log);
+/* Moves the findings and counts of `from` into their places in `log`. */
+void finding_log_merge(FindingLog *log, FindingLog *from);
+
+/* `element` may be NULL; an index in brackets after its name is dropped. */
+PRINTF_LIKE(4) void report(const Reporter *reporter, RuleId rule, const char *element, const char *format, ...);
+__attribute__((format(printf, 4, 0))) void report_list(const Reporter *reporter, RuleId rule, const char *element,
+                                                       const char *format, va_list arguments);
+/* "`element` is `value`, allowed `min`..`max`", then the reason if there is one. */
+void report_range(const Reporter *reporter, RuleId rule, const char *element, int64_t value, int64_t min, int64_t max,
+                  const char *reason);
+/* Reports the value if it is out of range, and says whether it is in range. */
+bool check_range(const Reporter *reporter, RuleId rule, const char *element, int64_t value, int64_t min, int64_t max);
+void report_no_memory(const Reporter *reporter);

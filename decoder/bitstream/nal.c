@@ -1,0 +1,99 @@
+#include "bitstream/nal.h"
+
+#include <string.h>
+
+static void store(NalSplitter *splitter, Buffer *buffer, const void *data, size_t size)
+{
+    splitter->out_of_memory |= !buffer_append(buffer, splitter->allocator, data, size);
+}
+
+/* A nonzero byte inside a unit that follows zero bytes, and is not the end of a start code. */
+static void take_byte_after_zeros(NalSplitter *splitter, uint8_t byte)
+{
+    static const uint8_t ZEROS[256];
+    const bool prevention = splitter->zeros >= 2 && byte == 3;
+    splitter->forbidden_bytes |= splitter->zeros > 2 || (splitter->zeros == 2 && byte == 2);
+    while (splitter->zeros && !splitter->out_of_memory) {
+        const size_t count = splitter->zeros < sizeof ZEROS ? (size_t)splitter->zeros : sizeof ZEROS;
+        store(splitter, &splitter->unit, ZEROS, count);
+        splitter->zeros -= count;
+    }
+    if (prevention)
+        store(splitter, &splitter->removed, &splitter->unit.size, sizeof(size_t));
+    else
+        store(splitter, &splitter->unit, &byte, 1);
+    splitter->after_removed = prevention;
+}
+
+/* B.2 and 7.3.1.1 */
+size_t nal_splitter_feed(NalSplitter *splitter, const uint8_t *data, size_t size)
+{
+    size_t at = 0;
+    while (at < size && !splitter->complete && !splitter->out_of_memory) {
+        const uint8_t byte = data[at];
+        splitter->forbidden_bytes |= splitter->after_removed && byte > 3;
+        splitter->after_removed = false;
+        if (!byte) {
+            splitter->zeros++;
+            at++;
+        } else if (byte == 1 && splitter->zeros >= 2) {
+            at++;
+            splitter->zeros = 0;
+            splitter->complete = splitter->in_unit;
+            if (!splitter->in_unit)
+                splitter->unit_offset = splitter->position + at;
+            splitter->in_unit = true;
+        } else if (!splitter->in_unit) {
+            splitter->stray_bytes++;
+            splitter->zeros = 0;
+            at++;
+        } else if (splitter->zeros) {
+            take_byte_after_zeros(splitter, byte);
+            at++;
+        } else {
+            const uint8_t *zero = memchr(data + at, 0, size - at);
+            const size_t end = zero ? (size_t)(zero - data) : size;
+            store(splitter, &splitter->unit, data + at, end - at);
+            at = end;
+        }
+    }
+    splitter->position += at;
+    return at;
+}
+
+void nal_splitter_next(NalSplitter *splitter)
+{
+    splitter->unit.size = splitter->removed.size = 0;
+    splitter->unit_offset = splitter->position;
+    splitter->stray_bytes = splitter->zeros = 0;
+    splitter->complete = splitter->after_removed = splitter->forbidden_bytes = splitter->out_of_memory = false;
+}
+
+void nal_splitter_restart(NalSplitter *splitter)
+{
+    nal_splitter_next(splitter);
+    splitter->in_unit = false;
+}
+
+void nal_splitter_free(NalSplitter *splitter)
+{
+    buffer_free(&splitter->unit, splitter->allocator);
+    buffer_free(&splitter->removed, splitter->allocator);
+}
+
+size_t nal_sent_offset(const NalSplitter *splitter, size_t stored)
+{
+    const size_t *removed = splitter->removed.data;
+    size_t count = 0;
+    while (count < splitter->removed.size / sizeof *removed && removed[count] < stored)
+        count++;
+    return stored + count;
+}
+
+size_t nal_stored_offset(const NalSplitter *splitter, size_t sent, size_t *cursor)
+{
+    const size_t *removed = splitter->removed.data;
+    while (*cursor < splitter->removed.size / sizeof *removed && removed[*cursor] + *cursor < sent)
+        ++*cursor;
+    return sent - *cursor;
+}

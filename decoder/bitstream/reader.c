@@ -1,0 +1,186 @@
+#include "bitstream/reader.h"
+
+#include <string.h>
+
+enum { MAX_EXP_GOLOMB_ZEROS = 31 };
+
+Syntax reader_enter(Reader *r, const char *clause, RuleId range_rule)
+{
+    const Syntax outer = r->syntax;
+    r->syntax = (Syntax){clause, range_rule};
+    return outer;
+}
+
+bool require(Reader *r, bool condition, RuleId rule, const char *element, const char *format, ...)
+{
+    if (!condition && !r->failed) {
+        va_list arguments;
+        va_start(arguments, format);
+        report_list(&r->reporter, rule, element, format, arguments);
+        va_end(arguments);
+        r->failed = true;
+    }
+    return !r->failed;
+}
+
+bool require_range(Reader *r, RuleId rule, const char *element, int64_t value, int64_t min, int64_t max)
+{
+    r->failed = r->failed || !check_range(&r->reporter, rule, element, value, min, max);
+    return !r->failed;
+}
+
+static uint64_t take_bits(Reader *r, const char *name, int32_t count)
+{
+    if (!require(r, (size_t)count <= r->end - r->position, r->last_unit ? RULE_STREAM_ENDS_EARLY : RULE_NAL_TRUNCATED,
+                 name, "the %s ends early, in %.*s", r->last_unit ? "stream" : "NAL unit", (int32_t)strcspn(name, "["),
+                 name))
+        return 0;
+    uint64_t value = 0;
+    for (int32_t i = 0; i < count; i++, r->position++)
+        value = value << 1 | (r->data[r->position / 8] >> (7 - r->position % 8) & 1U);
+    return value;
+}
+
+/* 9.2 */
+static int64_t take_value(Reader *r, const ElementSpec *spec)
+{
+    if (spec->descriptor == DESCRIPTOR_U)
+        return (int64_t)take_bits(r, spec->name, spec->bits);
+    int32_t zeros = 0;
+    while (!take_bits(r, spec->name, 1))
+        if (!require(r, ++zeros <= MAX_EXP_GOLOMB_ZEROS, RULE_NAL_EXP_GOLOMB, spec->name,
+                     "an Exp-Golomb code starts with more than %d zero bits", MAX_EXP_GOLOMB_ZEROS))
+            return 0;
+    const int64_t code = ((int64_t)1 << zeros) - 1 + (int64_t)take_bits(r, spec->name, zeros);
+    if (spec->descriptor == DESCRIPTOR_UE)
+        return code;
+    return code & 1 ? (code + 1) / 2 : -(code / 2);
+}
+
+int32_t exp_golomb_length(uint64_t value)
+{
+    return 2 * (63 - __builtin_clzll(value + 1)) + 1;
+}
+
+uint64_t signed_code_number(int64_t value)
+{
+    return (uint64_t)(value > 0 ? 2 * value - 1 : -2 * value);
+}
+
+static int64_t choose_value(Reader *r, const ElementSpec *spec)
+{
+    const int64_t value = r->source->choose(r->source, spec);
+    const uint64_t code = spec->descriptor == DESCRIPTOR_SE ? signed_code_number(value) : (uint64_t)value;
+    r->position += (size_t)(spec->descriptor == DESCRIPTOR_U ? spec->bits : exp_golomb_length(code));
+    return value;
+}
+
+int64_t read_element(Reader *r, const ElementSpec *spec)
+{
+    if (r->failed)
+        return spec->min;
+    const size_t start = r->position;
+    const int64_t value = r->source ? choose_value(r, spec) : take_value(r, spec);
+    if (r->failed)
+        return spec->min;
+    if (r->tracer.call)
+        r->tracer.call(r->tracer.user, &(Vet266Element){spec->name, r->syntax.clause, value, start, r->reporter.place});
+    if (check_range(&r->reporter, r->syntax.range_rule, spec->name, value, spec->min, spec->max) || spec->lenient)
+        return value;
+    r->failed = true;
+    return spec->min;
+}
+
+bool read_flag(Reader *r, const char *name)
+{
+    return read_u(r, name, 1, 0, 1);
+}
+bool read_flag_if_allowed(Reader *r, const char *name, bool allowed)
+{
+    return read_u(r, name, 1, 0, allowed);
+}
+
+int32_t read_u(Reader *r, const char *name, int32_t bits, int32_t min, int32_t max)
+{
+    return (int32_t)read_element(r, &(ElementSpec){name, DESCRIPTOR_U, bits, min, max, false});
+}
+
+int32_t read_ue(Reader *r, const char *name, int32_t min, int32_t max)
+{
+    return (int32_t)read_element(r, &(ElementSpec){name, DESCRIPTOR_UE, 0, min, max, false});
+}
+
+int32_t read_se(Reader *r, const char *name, int32_t min, int32_t max)
+{
+    return (int32_t)read_element(r, &(ElementSpec){name, DESCRIPTOR_SE, 0, min, max, false});
+}
+
+uint32_t read_bits(Reader *r, const char *name, int32_t bits)
+{
+    return note_u(r, name, bits, 0, (uint32_t)(((uint64_t)1 << bits) - 1));
+}
+
+uint32_t note_u(Reader *r, const char *name, int32_t bits, uint32_t min, uint32_t max)
+{
+    return (uint32_t)read_element(r, &(ElementSpec){name, DESCRIPTOR_U, bits, min, max, true});
+}
+
+uint32_t note_ue(Reader *r, const char *name, uint32_t min, uint32_t max)
+{
+    return (uint32_t)read_element(r, &(ElementSpec){name, DESCRIPTOR_UE, 0, min, max, true});
+}
+
+void read_alignment_zeros(Reader *r, const char *name)
+{
+    while (r->position % 8 && !r->failed)
+        note_u(r, name, 1, 0, 0);
+}
+
+/* The position of the last bit that is 1, or 0. */
+static size_t stop_bit_position(const Reader *r)
+{
+    size_t bytes = r->end / 8;
+    while (bytes && !r->data[bytes - 1])
+        bytes--;
+    return bytes ? bytes * 8 - 1 - (size_t)__builtin_ctz(r->data[bytes - 1]) : 0;
+}
+
+/* 7.2 */
+bool more_rbsp_data(const Reader *r)
+{
+    return !r->failed && !r->source && r->position < stop_bit_position(r);
+}
+
+void read_extension_data(Reader *r, const char *name)
+{
+    const size_t stop = more_rbsp_data(r) ? stop_bit_position(r) : 0;
+    while (r->position < stop)
+        read_flag(r, name);
+}
+
+/* 7.3.2.16. What stands before the trailing bits has been read whole, so a fault here loses nothing. */
+void read_trailing_bits(Reader *r)
+{
+    if (r->failed)
+        return;
+    reader_enter(r, "7.3.2.16", RULE_NAL_TRAILING_BITS);
+    if (!r->source && (stop_bit_position(r) != r->position || r->end - r->position > 8)) {
+        report(&r->reporter, RULE_NAL_TRAILING_BITS, "rbsp_stop_one_bit",
+               "the syntax ends at bit %zu, but the trailing bits of the %zu-byte NAL unit do not start there",
+               r->position, r->end / 8);
+        return;
+    }
+    note_u(r, "rbsp_stop_one_bit", 1, 1, 1);
+    read_alignment_zeros(r, "rbsp_alignment_zero_bit");
+}
+
+/* 7.3.1.2 */
+void read_nal_header(Reader *r, NalHeader *header)
+{
+    reader_enter(r, "7.3.1.2", RULE_NAL_HEADER);
+    read_u(r, "forbidden_zero_bit", 1, 0, 0);
+    FLAG(header, nuh_reserved_zero_bit);
+    header->layer_id = read_u(r, "nuh_layer_id", 6, 0, 63);
+    header->type = (NalType)read_u(r, "nal_unit_type", 5, 0, NAL_LAST);
+    header->temporal_id = read_u(r, "nuh_temporal_id_plus1", 3, 1, 7) - 1;
+}

@@ -1,0 +1,31 @@
+/* What the plain and the vector ALF kernels share. */
+#pragma once
+
+#include "dsp/dsp.h"
+
+/* Each tap is a pair of samples, at plus and minus (x, y). */
+typedef struct AlfTap {
+    int16_t x, y;
+} AlfTap;
+
+static const AlfTap ALF_LUMA_SHAPE[ALF_LUMA_TAPS] = {{0, 3}, {1, 2},  {0, 2},  {-1, 2}, {2, 1}, {1, 1},
+                                                     {0, 1}, {-1, 1}, {-2, 1}, {3, 0},  {2, 0}, {1, 0}};
+static const AlfTap ALF_CHROMA_SHAPE[ALF_CHROMA_TAPS] = {{0, 2}, {1, 1}, {0, 1}, {-1, 1}, {2, 0}, {1, 0}};
+
+/* Next to the virtual boundary the filter is one line high, and weaker. */
+static inline int32_t alf_shift(int32_t reach)
+{
+    return reach ? 7 : 10;
+}
+
+/* 8.8.5.7: where the seven luma taps lie for a chroma line at luma line y. False if the line is left alone. */
+static inline bool cross_taps(int32_t y, int32_t boundary, int32_t shift_y, ptrdiff_t stride,
+                              ptrdiff_t taps[CC_ALF_TAPS])
+{
+    const int32_t reach = alf_reach(y, boundary);
+    const ptrdiff_t one = min32(reach, 1) * stride, two = min32(reach, 2) * stride;
+    const ptrdiff_t offsets[CC_ALF_TAPS] = {-one, -1, 1, one - 1, one, one + 1, two};
+    for (int32_t k = 0; k < CC_ALF_TAPS; k++)
+        taps[k] = offsets[k];
+    return shift_y || y < boundary || reach > 1;
+}

@@ -1,0 +1,64 @@
+#include "dsp/dsp.h"
+
+#include <string.h>
+
+#ifdef HAVE_AVX2
+#include "dsp/x86/init.h"
+#endif
+
+bool processor_has_avx2(void)
+{
+#ifdef HAVE_AVX2
+    /* Every processor with these also has LZCNT and MOVBE. */
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+#else
+    return false;
+#endif
+}
+
+void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector)
+{
+    const bool wide = bit_depth > NARROW_MAX_DEPTH;
+    dsp->pred_bytes = wide ? sizeof(int32_t) : sizeof(int16_t);
+    dsp_init_inter(dsp, wide);
+    dsp_init_refine(dsp, wide);
+    dsp_init_intra(dsp);
+    dsp_init_transform(dsp);
+    dsp_init_deblock(dsp);
+    dsp_init_sao(dsp);
+    dsp_init_alf(dsp);
+    if (vector && !wide && processor_has_avx2()) {
+#ifdef HAVE_AVX2
+        dsp_init_avx2(dsp);
+#endif
+    }
+}
+
+ALWAYS_INLINE void copy_lines(Block block, Source source, int32_t width)
+{
+    for (int32_t y = 0; y < block.height; y++)
+        memcpy(block_line(&block, y), source_line(source, y), BYTES(width, uint16_t));
+}
+
+void copy_block(const Block *block, Source source)
+{
+    /* A constant size makes each line a few moves and not a call. */
+    if (block->width == 4)
+        copy_lines(*block, source, 4);
+    else if (block->width == 8)
+        copy_lines(*block, source, 8);
+    else if (block->width == 16)
+        copy_lines(*block, source, 16);
+    else if (block->width == 32)
+        copy_lines(*block, source, 32);
+    else
+        copy_lines(*block, source, block->width);
+}
+
+void fill_block(const Block *block, uint16_t value)
+{
+    for (int32_t x = 0; x < block->width; x++)
+        block->samples[x] = value;
+    const Block rest = part_of(block, (Rect){0, 1, block->width, block->height - 1});
+    copy_block(&rest, (Source){block->samples, 0});
+}

@@ -1,0 +1,263 @@
+/* The sample kernels, behind one table. They check nothing: the comments here are their contracts.
+ *
+ * Strides are in samples. Samples are within the bit depth. A kernel writes only the block that it is given, but may
+ * read up to OVERREAD samples past the right end of any line that it needs. */
+#pragma once
+
+#include "base/arith.h"
+#include "dsp/tables.h"
+
+enum { OVERREAD = 16 };
+
+/* A block to write. Unless a kernel says otherwise, its sides are powers of 2. */
+typedef struct Block {
+    uint16_t *samples;
+    ptrdiff_t stride;
+    int32_t width, height;
+    int32_t bit_depth;
+} Block;
+
+/* Samples to read, by the position that corresponds to a block's top left. */
+typedef struct Source {
+    const uint16_t *samples;
+    ptrdiff_t stride;
+} Source;
+
+/* ---- Inter prediction ---- */
+
+/* A prediction is an array of intermediate values, less PRED_BIAS, in lines of PRED_STRIDE: int16_t up to
+ * NARROW_MAX_DEPTH bits, int32_t above. Kernels may write past its width up to the next multiple of 16. */
+enum { PRED_MAX = 64, PRED_STRIDE = 80, PRED_BIAS = 8192, NARROW_MAX_DEPTH = 12 };
+enum { BDOF_MAX = 16, DMVR_RANGE = 2, DMVR_SIDE = 2 * DMVR_RANGE + 1, DMVR_STRIDE = 32 };
+
+static inline int32_t pred_shift(int32_t bit_depth)
+{
+    return max32(2, 14 - bit_depth);
+}
+
+/* Filters have 8 taps for luma and 4 for chroma, and are NULL at a whole-sample position. Widths are multiples of 2,
+ * and of 4 for luma, up to PRED_MAX; heights likewise. */
+typedef struct Interpolation {
+    Source source;
+    const int8_t *filter_x, *filter_y;
+} Interpolation;
+
+/* Column i of a resampled prediction filters around source column offset[i]; likewise lines. Offsets do not fall. */
+typedef struct ScaledAxis {
+    int32_t offset[PRED_MAX];
+    const int8_t *filter[PRED_MAX];
+} ScaledAxis;
+
+/* (first * weights[0] + second * weights[1] + add) >> shift, on values without the bias; weights are -128..255. */
+typedef struct Weighting {
+    int32_t weights[2], add, shift;
+} Weighting;
+
+/* The weight of the first prediction at (x, y) is clip(0, 8, (base + x * per_x + y * per_y + 36) >> 3). */
+typedef struct Ramp {
+    int32_t base, per_x, per_y;
+} Ramp;
+
+/* 8.5.6.4: diffMv at each sample of a 4 x 4 subblock, -31..31. */
+typedef struct FlowOffsets {
+    int16_t x[16], y[16];
+} FlowOffsets;
+
+/* A 4 x 4 luma subblock of an affine CU. Its source has 2 more samples before it, and 3 after, in both directions. */
+typedef struct AffineSubblock {
+    Source source;
+    int32_t phase_x, phase_y; /* 0..15 */
+} AffineSubblock;
+
+/* ---- Intra prediction ---- */
+
+/* Index 0 of each edge is the corner. */
+typedef struct IntraEdges {
+    const uint16_t *top, *left;
+} IntraEdges;
+
+typedef enum AngularFilter { ANGULAR_LINEAR, ANGULAR_CUBIC, ANGULAR_GAUSSIAN } AngularFilter;
+
+/* Line n, a row or if `transposed` a column, interpolates `main` at (start + n * angle) / 32 + 1 onward. */
+typedef struct Angular {
+    const uint16_t *main, *side; /* Index 0 is the corner. */
+    int32_t start, angle, inverse_angle;
+    int32_t pdpc_scale; /* nScale, 0..2; negative for none. */
+    AngularFilter filter;
+    bool transposed;
+} Angular;
+
+/* 8.4.5.2.14: chroma is (downsampled luma * slope >> shift) + offset. */
+typedef struct LinearModel {
+    int32_t slope, shift, offset;
+} LinearModel;
+
+/* ---- Transforms ---- */
+
+typedef enum TransformType { DCT2, DST7, DCT8, TRANSFORM_TYPES } TransformType;
+
+/* Basis functions k and k + 1 interleaved: entry [k / 2][n][k % 2] of an N-point transform is at (k / 2 * N + n) * 2 +
+ * k % 2. Only the first MAX_CODED functions exist. */
+typedef struct TransformMatrices {
+    int16_t entries[2 * 2 + 3 * (4 * 4 + 8 * 8 + 16 * 16 + 32 * 32) + MAX_TB * MAX_CODED + OVERREAD];
+    int32_t start[TRANSFORM_TYPES][MAX_TB_LOG2 + 1];
+} TransformMatrices;
+
+/* Coefficients are in lines of MAX_CODED, and are zero beyond `columns` and `rows`. A matrix is NULL along a side of 1.
+ * The residual is in lines of `width`, and has room for 16 more values. */
+typedef struct Transform {
+    const int32_t *coefficients;
+    const int16_t *matrix_x, *matrix_y;
+    int32_t width, height, columns, rows;
+    int32_t range_log2, bit_depth;
+} Transform;
+
+/* ---- Loop filters ---- */
+
+/* A piece of an edge: 4 luma samples long, or as many chroma samples as lie beside those. */
+typedef struct EdgeSegment {
+    int32_t offset; /* Of its first sample on the Q side. */
+    uint16_t tc, beta;
+    uint8_t length_p, length_q; /* maxFilterLength. For chroma, 1 and 3 is the top of a CTU. */
+    bool keep_p, keep_q;        /* The side is a palette CU. */
+} EdgeSegment;
+
+/* Segments that do not affect each other. Up to 8 samples on each side may be read. */
+typedef struct EdgeList {
+    uint16_t *samples;
+    ptrdiff_t stride;
+    const EdgeSegment *segments;
+    int32_t count, bit_depth;
+    int32_t length; /* 2 or 4 */
+    bool horizontal;
+} EdgeList;
+
+/* Coefficients are -128..127. */
+typedef struct AlfFilter {
+    int16_t coefficients[ALF_LUMA_TAPS];
+    uint16_t clips[ALF_LUMA_TAPS];
+} AlfFilter;
+
+typedef struct AlfFilterSet {
+    AlfFilter filters[ALF_CLASSES][4]; /* By transposeIdx. */
+} AlfFilterSet;
+
+/* 8.7.5.2 and 8.8.2.2: a piecewise linear curve, whole and as a table. */
+typedef struct LumaMap {
+    const uint16_t *table; /* With one spare entry. */
+    int32_t first_piece, last_piece;
+    int32_t from[LMCS_BINS], to[LMCS_BINS], slope[LMCS_BINS];
+} LumaMap;
+
+typedef struct Dsp {
+    int32_t pred_bytes; /* The size of an intermediate value. */
+    /* By luma, chroma. Where `pred` is written, only the size and depth of `block` count. */
+    void (*predict[2])(void *pred, const Block *block, const Interpolation *from);
+    void (*predict_uni[2])(const Block *block, const Interpolation *from);
+    void (*predict_bi[2])(const Block *block, const Interpolation *from, const void *first);
+    void (*predict_scaled)(void *pred, const Block *block, Source source, const ScaledAxis axes[2], int32_t taps);
+    /* `count` subblocks side by side; `flow` is NULL without PROF. Writes nothing past them. */
+    void (*predict_affine)(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow,
+                           int32_t bit_depth);
+    void (*put_weighted)(const Block *block, const void *first, const void *second, const Weighting *weighting);
+    void (*put_ramp)(const Block *block, const void *first, const void *second, const Ramp *ramp);
+    /* 8.5.6.5 for sides of 8 or 16. `nearest` are the whole samples nearest to each prediction, with a border of 1.
+     * The predictions have room for the same border, which is overwritten. */
+    void (*put_bdof)(const Block *block, void *const preds[2], const Source nearest[2]);
+    /* 8.5.3.2: 10-bit samples in lines of DMVR_STRIDE, for the block grown by DMVR_RANGE; sides are 8 or 16. */
+    void (*dmvr_interpolate)(int16_t *out, const Block *block, Source source, int32_t phase_x, int32_t phase_y);
+    /* 8.5.3.3: the centre's cost; and if that less a quarter is at least width * height, all the others. */
+    void (*dmvr_costs)(int32_t costs[DMVR_SIDE * DMVR_SIDE], const int16_t *first, const int16_t *second, int32_t width,
+                       int32_t height);
+    /* Sets sample (x, y) to the source's at (x + dx, y + dy), clamped to the block; sides up to 23, |dx|, |dy| <= 2.
+     * It may write lines of up to 32 samples. */
+    void (*copy_shifted)(const Block *block, Source source, int32_t dx, int32_t dy);
+    /* 8.5.6.7: the block holds the intra prediction, which has `weight` of 4. */
+    void (*blend)(const Block *block, Source inter, int32_t weight);
+
+    void (*intra_planar)(const Block *block, IntraEdges edges);
+    /* 8.4.5.2.15 for planar and DC; sides of at least 4. */
+    void (*intra_pdpc)(const Block *block, IntraEdges edges);
+    void (*intra_angular)(const Block *block, const Angular *angular);
+    /* 8.4.5.2.5: `reduced` is `size` x `size`, 4 or 8. */
+    void (*intra_upsample)(const Block *block, const uint16_t *reduced, int32_t size, IntraEdges edges);
+    /* 4:2:0 luma to chroma positions that lie between lines. The column before the source is read. */
+    void (*downsample_420)(const Block *block, Source luma);
+    void (*intra_linear)(const Block *block, Source luma, const LinearModel *model);
+    /* Indices are in lines of `index_stride`, and each `step`-th is used; `colours` has 32 entries. Widths from 2. */
+    void (*palette_fill)(const Block *block, const uint8_t *indices, ptrdiff_t index_stride, int32_t step,
+                         const uint16_t *colours);
+
+    void (*inverse_transform)(int32_t *residual, const Transform *transform);
+    /* 8.7.4.2: `outputs` is 16 or 48, and `matrix` has 16 lines of them. */
+    void (*inverse_lfnst)(int32_t *out, const int32_t in[16], const int8_t *matrix, int32_t outputs,
+                          int32_t range_log2);
+    /* A `scale` other than 0 is 8.7.5.3's, below 1 << 15. */
+    void (*add_residual)(const Block *block, const int32_t *residual, int32_t scale);
+    /* Widths are multiples of 4. */
+    void (*map_luma)(const Block *block, const LumaMap *map);
+
+    void (*deblock_luma)(const EdgeList *edges);
+    /* The same for segments with a side longer than 3. */
+    void (*deblock_luma_long)(const EdgeList *edges);
+    void (*deblock_chroma)(const EdgeList *edges);
+    /* From here on widths are multiples of 4, and of 8 for luma ALF; heights are any, but multiples of 4 for luma ALF.
+     */
+    void (*sao_band)(const Block *block, const int16_t offsets[4], int32_t first_band);
+    /* The neighbours are at plus and minus `step` in the source. */
+    void (*sao_edge)(const Block *block, Source source, const int16_t offsets[4], ptrdiff_t step);
+    /* `boundary` is the line, in the source's terms, that has the CTU's virtual boundary above it; it is not inside a
+     * luma block. Sources have a border of 3. */
+    void (*alf_luma)(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary);
+    void (*alf_chroma)(const Block *block, Source source, const AlfFilter *filter, int32_t boundary);
+    void (*alf_cross)(const Block *block, Source luma, const int16_t coefficients[CC_ALF_TAPS], int32_t shift_x,
+                      int32_t shift_y, int32_t boundary);
+} Dsp;
+
+/* `vector` allows the kernels that this processor and depth have. */
+void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector);
+bool processor_has_avx2(void);
+void init_transform_matrices(TransformMatrices *matrices);
+
+void dsp_init_inter(Dsp *dsp, bool wide);
+void dsp_init_refine(Dsp *dsp, bool wide);
+void dsp_init_intra(Dsp *dsp);
+void dsp_init_transform(Dsp *dsp);
+void dsp_init_deblock(Dsp *dsp);
+void dsp_init_sao(Dsp *dsp);
+void dsp_init_alf(Dsp *dsp);
+
+void palette_fill(const Block *block, const uint8_t *indices, ptrdiff_t index_stride, int32_t step,
+                  const uint16_t *colours);
+void inverse_transform(int32_t *residual, const Transform *transform);
+void add_residual(const Block *block, const int32_t *residual, int32_t scale);
+void copy_block(const Block *block, Source source);
+void fill_block(const Block *block, uint16_t value);
+
+static inline uint16_t *block_line(const Block *block, int32_t y)
+{
+    return block->samples + y * block->stride;
+}
+static inline const uint16_t *source_line(Source source, int32_t y)
+{
+    return source.samples + y * source.stride;
+}
+static inline Source source_at(Source source, int32_t x, int32_t y)
+{
+    return (Source){source_line(source, y) + x, source.stride};
+}
+static inline Source source_of(const Block *block)
+{
+    return (Source){block->samples, block->stride};
+}
+
+static inline Block part_of(const Block *block, Rect part)
+{
+    return (Block){block_line(block, part.y) + part.x, block->stride, part.width, part.height, block->bit_depth};
+}
+
+/* How many lines a filter may reach from line y without crossing ALF's virtual boundary. */
+static inline int32_t alf_reach(int32_t y, int32_t boundary)
+{
+    return y >= boundary ? y - boundary : boundary - 1 - y;
+}

@@ -1,0 +1,98 @@
+/* 8.8.4: sample adaptive offset, in place. A column of CTUs is filtered aside, and put back once the next column has
+ * read what it needs. */
+#include "filter/filter.h"
+
+/* The lines of one CTU that this row finishes. */
+typedef struct SaoPart {
+    const Sao *sao;
+    CtuPosition ctu;
+    Rect area; /* In samples of the component. */
+    Block target, filtered;
+} SaoPart;
+
+static const int16_t EDGE_X[4] = {1, 0, 1, -1}, EDGE_Y[4] = {0, 1, 1, 1};
+
+static void restore(const SaoPart *part, Rect area)
+{
+    const int32_t left = max32(area.x, part->area.x),
+                  right = min32(area.x + area.width, part->area.x + part->area.width);
+    const int32_t top = max32(area.y, part->area.y),
+                  bottom = min32(area.y + area.height, part->area.y + part->area.height);
+    for (int32_t y = top - part->area.y; y < bottom - part->area.y; y++)
+        for (int32_t x = left - part->area.x; x < right - part->area.x; x++)
+            block_line(&part->filtered, y)[x] = block_line(&part->target, y)[x];
+}
+
+/* Undoes the filter for samples with a neighbour that it may not use. */
+static void restore_borders(const Filter *f, const SaoPart *part, int32_t c)
+{
+    const Format *format = &f->layout->format;
+    const Rect ctu =
+        component_rect(format, c, layout_samples(f->layout, (Rect){part->ctu.column, part->ctu.row, 1, 1}));
+    const int32_t step_x = EDGE_X[part->sao->position], step_y = EDGE_Y[part->sao->position];
+    for (int32_t sign = -1; sign <= 1; sign += 2)
+        for (int32_t n = 1; n < 4; n++) {
+            const int32_t dx = n & 1 ? sign * step_x : 0, dy = n & 2 ? sign * step_y : 0;
+            if ((dx || dy) && !may_filter_across(f->scene, part->ctu, dx, dy)) {
+                /* The samples whose neighbour in this direction lies in that CTU. */
+                const int32_t x = ctu.x + dx * ctu.width - sign * step_x, y = ctu.y + dy * ctu.height - sign * step_y;
+                restore(part, (Rect){x, y, ctu.width, ctu.height});
+            }
+        }
+    const VirtualBoundaries *boundaries = &f->scene->ph.virtual_boundaries;
+    for (int32_t i = 0; i < boundaries->count[0] && step_x; i++)
+        restore(part, (Rect){(boundaries->position[0][i] >> format->shift_x[c]) - 1, ctu.y, 2, ctu.height});
+    for (int32_t i = 0; i < boundaries->count[1] && step_y; i++)
+        restore(part, (Rect){ctu.x, (boundaries->position[1][i] >> format->shift_y[c]) - 1, ctu.width, 2});
+}
+
+/* `upper` is the end of the CTU above. Chroma that is as high as luma has its virtual boundary 2 lines lower, and so
+ * ALF wants 2 more lines at each end. */
+static SaoPart start_part(Filter *f, int32_t c, int32_t column, bool upper)
+{
+    const Layout *layout = f->layout;
+    const int32_t shift = layout->format.shift_y[c], extra = c && !shift ? 2 : 0;
+    SaoPart part = {.ctu = {column, f->row - upper}};
+    if (part.ctu.row < 0 || column == layout->width_ctus)
+        return part;
+    const Sao *sao = &ctu_at(f->scene, column, part.ctu.row)->sao[c];
+    if (sao->type == SAO_NONE)
+        return part;
+    part.sao = sao;
+    part.area = component_rect(&layout->format, c, layout_samples(layout, (Rect){column, f->row, 1, 1}));
+    const int32_t delayed = (FILTER_DELAY >> shift) + extra;
+    if (upper)
+        part.area = (Rect){part.area.x, part.area.y - delayed, part.area.width, delayed};
+    else if (f->row < layout->height_ctus - 1)
+        part.area.height -= delayed - 2 * extra;
+    part.target = strip_block(f->strip, c, part.area);
+    part.filtered = part.target;
+    part.filtered.samples = f->sao_blocks[column & 1] + (upper ? 0 : 2 * FILTER_DELAY * MAX_CTB);
+    part.filtered.stride = MAX_CTB;
+    if (sao->type == SAO_EDGE) {
+        f->dsp->sao_edge(&part.filtered, source_of(&part.target), sao->offsets,
+                         EDGE_Y[sao->position] * part.target.stride + EDGE_X[sao->position]);
+        restore_borders(f, &part, c);
+    }
+    return part;
+}
+
+static void finish_part(const Filter *f, const SaoPart *part)
+{
+    if (part->sao && part->sao->type == SAO_EDGE)
+        copy_block(&part->target, source_of(&part->filtered));
+    else if (part->sao)
+        f->dsp->sao_band(&part->target, part->sao->offsets, part->sao->position);
+}
+
+void apply_sao(Filter *f, int32_t c)
+{
+    SaoPart before[2] = {0};
+    for (int32_t column = 0; column <= f->layout->width_ctus; column++) {
+        const SaoPart parts[2] = {start_part(f, c, column, true), start_part(f, c, column, false)};
+        for (int32_t i = 0; i < 2; i++) {
+            finish_part(f, &before[i]);
+            before[i] = parts[i];
+        }
+    }
+}

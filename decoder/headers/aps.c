@@ -1,0 +1,184 @@
+#include "headers/aps.h"
+
+static int32_t with_sign(Reader *r, int32_t magnitude, const char *sign_name)
+{
+    return magnitude && read_flag(r, sign_name) ? -magnitude : magnitude;
+}
+
+static void read_alf_coefficients(Reader *r, AlfTaps *taps, int32_t count, const char *name, const char *sign_name)
+{
+    for (int32_t j = 0; j < count; j++) {
+        const int32_t magnitude = read_ue(r, name, 0, 128);
+        /* Coefficients are -128..127. */
+        const bool negative = magnitude && read_u(r, sign_name, 1, magnitude == 128, 1);
+        taps->coefficient[j] = (int16_t)(negative ? -magnitude : magnitude);
+    }
+}
+
+static void read_alf_clips(Reader *r, AlfTaps *taps, int32_t count, const char *name)
+{
+    for (int32_t j = 0; j < count; j++)
+        taps->clip_index[j] = (uint8_t)read_bits(r, name, 2);
+}
+
+static void parse_alf_luma(Reader *r, AlfData *alf)
+{
+    const bool clips = read_flag(r, "alf_luma_clip_flag");
+    const int32_t count = read_ue(r, "alf_luma_num_filters_signalled_minus1", 0, ALF_CLASSES - 1) + 1;
+    int32_t filter_of[ALF_CLASSES] = {0};
+    AlfTaps filters[ALF_CLASSES] = {0};
+    for (int32_t i = 0; i < ALF_CLASSES && count > 1; i++)
+        filter_of[i] = read_u(r, "alf_luma_coeff_delta_idx", ceil_log2(count), 0, count - 1);
+    for (int32_t i = 0; i < count; i++)
+        read_alf_coefficients(r, &filters[i], ALF_LUMA_TAPS, "alf_luma_coeff_abs", "alf_luma_coeff_sign");
+    for (int32_t i = 0; i < count && clips; i++)
+        read_alf_clips(r, &filters[i], ALF_LUMA_TAPS, "alf_luma_clip_idx");
+    for (int32_t i = 0; i < ALF_CLASSES; i++)
+        alf->luma[i] = filters[filter_of[i]];
+}
+
+static void parse_alf_chroma(Reader *r, AlfData *alf)
+{
+    const bool clips = read_flag(r, "alf_chroma_clip_flag");
+    alf->chroma_filters = read_ue(r, "alf_chroma_num_alt_filters_minus1", 0, MAX_ALF_CHROMA_FILTERS - 1) + 1;
+    for (int32_t i = 0; i < alf->chroma_filters; i++) {
+        read_alf_coefficients(r, &alf->chroma[i], ALF_CHROMA_TAPS, "alf_chroma_coeff_abs", "alf_chroma_coeff_sign");
+        if (clips)
+            read_alf_clips(r, &alf->chroma[i], ALF_CHROMA_TAPS, "alf_chroma_clip_idx");
+    }
+}
+
+static void parse_alf_cross(Reader *r, AlfData *alf, int32_t c)
+{
+    static const char *const NAMES[2][3] = {
+        {"alf_cc_cb_filters_signalled_minus1", "alf_cc_cb_mapped_coeff_abs", "alf_cc_cb_coeff_sign"},
+        {"alf_cc_cr_filters_signalled_minus1", "alf_cc_cr_mapped_coeff_abs", "alf_cc_cr_coeff_sign"},
+    };
+    alf->cross_filters[c] = read_ue(r, NAMES[c][0], 0, MAX_CC_ALF_FILTERS - 1) + 1;
+    for (int32_t i = 0; i < alf->cross_filters[c]; i++)
+        for (int32_t j = 0; j < CC_ALF_TAPS; j++)
+            alf->cross[c][i][j] = (int16_t)with_sign(r, 1 << read_u(r, NAMES[c][1], 3, 0, 7) >> 1, NAMES[c][2]);
+}
+
+/* 7.3.2.18 */
+static void parse_alf_data(Reader *r, AlfData *alf, bool has_chroma)
+{
+    reader_enter(r, "7.3.2.18", RULE_ALF_RANGE);
+    alf->has_luma = note_u(r, "alf_luma_filter_signal_flag", 1, !has_chroma, 1);
+    const bool chroma = has_chroma && read_flag(r, "alf_chroma_filter_signal_flag");
+    const bool cb = has_chroma && read_flag(r, "alf_cc_cb_filter_signal_flag");
+    const bool cr = has_chroma && note_u(r, "alf_cc_cr_filter_signal_flag", 1, !alf->has_luma && !chroma && !cb, 1);
+    if (alf->has_luma)
+        parse_alf_luma(r, alf);
+    if (chroma)
+        parse_alf_chroma(r, alf);
+    if (cb)
+        parse_alf_cross(r, alf, 0);
+    if (cr)
+        parse_alf_cross(r, alf, 1);
+}
+
+/* 7.3.2.19 */
+static void parse_lmcs_data(Reader *r, LmcsData *lmcs, bool has_chroma)
+{
+    reader_enter(r, "7.3.2.19", RULE_LMCS_RANGE);
+    UE(lmcs, lmcs_min_bin_idx, 0, LMCS_BINS - 1);
+    lmcs->max_bin = LMCS_BINS - 1 - read_ue(r, "lmcs_delta_max_bin_idx", 0, LMCS_BINS - 1 - lmcs->lmcs_min_bin_idx);
+    const int32_t bits = read_ue(r, "lmcs_delta_cw_prec_minus1", 0, 14) + 1;
+    for (int32_t i = lmcs->lmcs_min_bin_idx; i <= lmcs->max_bin; i++)
+        lmcs->delta_codewords[i] =
+            with_sign(r, (int32_t)read_bits(r, "lmcs_delta_abs_cw", bits), "lmcs_delta_sign_cw_flag");
+    if (has_chroma)
+        lmcs->delta_chroma = with_sign(r, (int32_t)read_bits(r, "lmcs_delta_abs_crs", 3), "lmcs_delta_sign_crs_flag");
+}
+
+/* 7.4.3.19 */
+void derive_lmcs_curve(Reader *r, const LmcsData *data, int32_t bit_depth, LmcsCurve *curve)
+{
+    *curve = (LmcsCurve){.min_bin = data->lmcs_min_bin_idx, .max_bin = data->max_bin, .bin_log2 = bit_depth - 4};
+    const int32_t original = 1 << curve->bin_log2;
+    for (int32_t i = 0; i < LMCS_BINS; i++) {
+        const bool used = i >= curve->min_bin && i <= curve->max_bin;
+        const int32_t codewords = used ? original + data->delta_codewords[i] : 0;
+        curve->pivot[i + 1] = curve->pivot[i] + codewords;
+        curve->chroma_scale[i] = 1 << 11;
+        if (!used)
+            continue;
+        require_range(r, RULE_LMCS_CODEWORDS, "lmcsCW", codewords, original >> 3, 8 * original - 1);
+        if (!require_range(r, RULE_LMCS_CODEWORDS, "lmcsCW + lmcsDeltaCrs", codewords + data->delta_chroma,
+                           original >> 3, 8 * original - 1))
+            return;
+        curve->scale[i] = round_shift(codewords << 11, curve->bin_log2);
+        curve->inverse_scale[i] = (original << 11) / codewords;
+        curve->chroma_scale[i] = (original << 11) / (codewords + data->delta_chroma);
+        const int32_t step = bit_depth - 5;
+        require(r, curve->pivot[i] % (1 << step) == 0 || curve->pivot[i] >> step != curve->pivot[i + 1] >> step,
+                RULE_LMCS_PIVOTS, "LmcsPivot", "pivots %d and %d lie in the same 32nd of the sample range",
+                curve->pivot[i], curve->pivot[i + 1]);
+    }
+    require_range(r, RULE_LMCS_CODEWORDS, "the sum of lmcsCW", curve->pivot[LMCS_BINS], 0, (1 << bit_depth) - 1);
+}
+
+/* Adds the coded differences to a predicted matrix, in diagonal order (6.5.2). */
+static void read_scaling_deltas(Reader *r, ScalingData *scaling, int32_t id)
+{
+    const int32_t side = 1 << scaling_list_side_log2(id);
+    int32_t sum = 0;
+    if (id > 13) {
+        sum = read_se(r, "scaling_list_dc_coef", -128, 127);
+        scaling->dc[id] = (uint8_t)(scaling->dc[id] + sum);
+        require_range(r, RULE_SCALING_LIST_RANGE, "ScalingMatrixDcRec", scaling->dc[id], 1, 255);
+    }
+    for (int32_t diagonal = 0; diagonal < 2 * side - 1; diagonal++)
+        for (int32_t y = min32(diagonal, side - 1); y >= 0 && diagonal - y < side; y--) {
+            const int32_t x = diagonal - y;
+            uint8_t *entry = &scaling->matrix[id][y * side + x];
+            const bool zeroed_out = id > 25 && x >= 4 && y >= 4;
+            if (!zeroed_out)
+                sum += read_se(r, "scaling_list_delta_coef", -128, 127);
+            *entry = (uint8_t)(*entry + sum);
+            if (!zeroed_out)
+                require_range(r, RULE_SCALING_LIST_RANGE, "ScalingMatrixRec", *entry, 1, 255);
+        }
+}
+
+/* 7.3.2.20 and 7.4.3.20 */
+static void parse_scaling_list_data(Reader *r, ScalingData *scaling, bool has_chroma)
+{
+    reader_enter(r, "7.3.2.20", RULE_SCALING_LIST_RANGE);
+    for (int32_t id = 0; id < SCALING_LISTS; id++) {
+        const bool sent = has_chroma || id % 3 == 2 || id == 27;
+        const bool copied = !sent || read_flag(r, "scaling_list_copy_mode_flag");
+        const bool predicted = copied || read_flag(r, "scaling_list_pred_mode_flag");
+        const int32_t earlier = id - (id < 2 ? 0 : id < 8 ? 2 : 8); /* Lists of this size before it. */
+        const int32_t from =
+            id - (sent && predicted && earlier ? read_ue(r, "scaling_list_pred_id_delta", 0, earlier) : 0);
+        const uint8_t flat = predicted ? 16 : 8;
+        for (int32_t i = 0; i < 64; i++)
+            scaling->matrix[id][i] = from == id ? flat : scaling->matrix[from][i];
+        scaling->dc[id] = from == id ? flat : from > 13 ? scaling->dc[from] : scaling->matrix[from][0];
+        if (!copied)
+            read_scaling_deltas(r, scaling, id);
+    }
+}
+
+/* 7.3.2.6 */
+void parse_aps(Reader *r, Aps *aps)
+{
+    reader_enter(r, "7.3.2.6", RULE_APS_RANGE);
+    aps->type = (ApsType)min32(read_u(r, "aps_params_type", 3, 0, 7), APS_TYPES);
+    if (aps->type == APS_TYPES)
+        return;
+    U(aps, aps_adaptation_parameter_set_id, 5, 0, (aps->type == APS_LMCS ? MAX_LMCS_APS : MAX_APS) - 1);
+    const bool has_chroma = FLAG(aps, aps_chroma_present_flag);
+    if (aps->type == APS_ALF)
+        parse_alf_data(r, &aps->alf, has_chroma);
+    else if (aps->type == APS_LMCS)
+        parse_lmcs_data(r, &aps->lmcs, has_chroma);
+    else
+        parse_scaling_list_data(r, &aps->scaling, has_chroma);
+    reader_enter(r, "7.3.2.6", RULE_APS_RANGE);
+    if (read_flag(r, "aps_extension_flag"))
+        read_extension_data(r, "aps_extension_data_flag");
+    read_trailing_bits(r);
+}

@@ -1,0 +1,228 @@
+#include "headers/layout.h"
+
+#include <string.h>
+
+enum { NO_OWNER = 0xffff };
+
+static void check_sizes(Reader *r, const Sps *sps, const Pps *pps)
+{
+    const Format *most = &sps->format;
+    const bool may_shrink = sps->sps_res_change_in_clvs_allowed_flag;
+    require_range(r, RULE_PPS_FITS_SPS, "pps_pic_width_in_luma_samples", pps->width, may_shrink ? 8 : most->width,
+                  most->width);
+    require_range(r, RULE_PPS_FITS_SPS, "pps_pic_height_in_luma_samples", pps->height, may_shrink ? 8 : most->height,
+                  most->height);
+    require(r, (pps->width | pps->height) % (1 << sps->min_cb_log2) == 0, RULE_PPS_FITS_SPS,
+            "pps_pic_width_in_luma_samples", "the picture size %dx%d is not a multiple of MinCbSizeY, %d", pps->width,
+            pps->height, 1 << sps->min_cb_log2);
+    if (!pps->pps_no_pic_partition_flag)
+        require_range(r, RULE_PPS_FITS_SPS, "pps_log2_ctu_size_minus5", pps->ctb_log2 - 5, sps->ctb_log2 - 5,
+                      sps->ctb_log2 - 5);
+    require_range(r, RULE_PPS_FITS_SPS, "pps_init_qp_minus26", pps->pps_init_qp_minus26, -26 - sps->qp_bd_offset,
+                  MAX_QP - 26);
+    require(r, !sps->sps_num_subpics_minus1 || (!pps->pps_no_pic_partition_flag && pps->pps_rect_slice_flag),
+            RULE_PPS_FITS_SPS, "pps_rect_slice_flag", "a picture of several subpictures needs rectangular slices");
+}
+
+/* 7.4.3.5 */
+static void derive_windows(Reader *r, Layout *layout)
+{
+    const Sps *sps = layout->sps;
+    const Pps *pps = layout->pps;
+    const bool inherits =
+        !pps->pps_conformance_window_flag && pps->width == sps->format.width && pps->height == sps->format.height;
+    int32_t *crop = layout->conformance_window, *scaling = layout->scaling_window;
+    for (int32_t i = 0; i < 4; i++) {
+        const int32_t shift = i < SIDE_TOP ? sps->format.shift_x[1] : sps->format.shift_y[1];
+        crop[i] = (inherits ? sps->conformance_window[i] : pps->conformance_window[i]) << shift;
+        scaling[i] =
+            pps->pps_scaling_window_explicit_signalling_flag ? shift_left(pps->scaling_window[i], shift) : crop[i];
+    }
+    for (int32_t i = 0; i < 4; i += 2) {
+        const int32_t side = i ? pps->height : pps->width;
+        require(r, crop[i] + crop[i + 1] < side, RULE_PPS_FITS_SPS,
+                i ? "pps_conf_win_top_offset" : "pps_conf_win_left_offset",
+                "the conformance window crops %d of %d luma samples", crop[i] + crop[i + 1], side);
+        require(r, scaling[i] + scaling[i + 1] < side && scaling[i] + scaling[i + 1] >= -15 * side, RULE_PPS_FITS_SPS,
+                i ? "pps_scaling_win_top_offset" : "pps_scaling_win_left_offset",
+                "the scaling window's offsets add up to %d luma samples, allowed %d..%d", scaling[i] + scaling[i + 1],
+                -15 * side, side - 1);
+    }
+    if (pps->pps_ref_wraparound_enabled_flag) {
+        const int32_t blocks = pps->width >> sps->min_cb_log2;
+        require_range(r, RULE_PPS_FITS_SPS, "pps_pic_width_minus_wraparound_offset",
+                      pps->pps_pic_width_minus_wraparound_offset, 0,
+                      blocks - (1 << (sps->ctb_log2 - sps->min_cb_log2)) - 2);
+        layout->wrap_offset = shift_left(blocks - pps->pps_pic_width_minus_wraparound_offset, sps->min_cb_log2);
+    }
+}
+
+static void derive_tiles(Layout *layout)
+{
+    for (int32_t i = 0; i < 2; i++) {
+        TileAxis *axis = &layout->tiles[i];
+        *axis = layout->pps->tiles[i];
+        if (layout->pps->pps_no_pic_partition_flag) {
+            axis->count = 1;
+            axis->start[1] = (uint16_t)(i ? layout->height_ctus : layout->width_ctus);
+        }
+        for (int32_t tile = 0; tile < axis->count; tile++)
+            for (int32_t ctu = axis->start[tile]; ctu < axis->start[tile + 1]; ctu++)
+                layout->tile_of[i][ctu] = (uint16_t)tile;
+    }
+}
+
+static void derive_subpictures(Reader *r, Layout *layout)
+{
+    const Sps *sps = layout->sps;
+    const Pps *pps = layout->pps;
+    const bool needs_ids =
+        sps->sps_subpic_id_mapping_explicitly_signalled_flag && !sps->sps_subpic_id_mapping_present_flag;
+    require_range(r, RULE_PPS_FITS_SPS, "pps_subpic_id_mapping_present_flag", pps->pps_subpic_id_mapping_present_flag,
+                  needs_ids, needs_ids);
+    if (needs_ids) {
+        require_range(r, RULE_PPS_FITS_SPS, "pps_num_subpics_minus1", pps->pps_num_subpics_minus1,
+                      sps->sps_num_subpics_minus1, sps->sps_num_subpics_minus1);
+        require_range(r, RULE_PPS_FITS_SPS, "pps_subpic_id_len_minus1", pps->pps_subpic_id_len_minus1,
+                      sps->sps_subpic_id_len_minus1, sps->sps_subpic_id_len_minus1);
+    }
+    layout->subpicture_count = sps->sps_num_subpics_minus1 + 1;
+    uint8_t seen[(1 << 16) / 8] = {0};
+    for (int32_t i = 0; i < layout->subpicture_count; i++) {
+        Subpicture *subpicture = &layout->subpictures[i];
+        *subpicture = sps->subpictures[i];
+        if (needs_ids)
+            subpicture->id = pps->pps_subpic_id[i];
+        const uint8_t bit = (uint8_t)(1 << subpicture->id % 8);
+        require(r, !(seen[subpicture->id / 8] & bit), RULE_LAYOUT_SUBPICTURES, "SubpicIdVal",
+                "two subpictures have the ID %d", subpicture->id);
+        seen[subpicture->id / 8] |= bit;
+    }
+    if (layout->subpicture_count == 1)
+        layout->subpictures[0].ctus = (Rect){0, 0, layout->width_ctus, layout->height_ctus};
+}
+
+/* Gives the CTUs of `area` to `owner`. Each must be free, and those left of and above it taken (6.3.1). */
+static bool paint(const Layout *layout, uint16_t *owners, Rect area, int32_t owner)
+{
+    for (int32_t y = area.y; y < area.y + area.height; y++)
+        for (int32_t x = area.x; x < area.x + area.width; x++) {
+            uint16_t *at = &owners[y * layout->width_ctus + x];
+            if (*at != NO_OWNER || (x && at[-1] == NO_OWNER) || (y && at[-layout->width_ctus] == NO_OWNER))
+                return false;
+            *at = (uint16_t)owner;
+        }
+    return true;
+}
+
+static bool contains(Rect outer, Rect inner)
+{
+    return inner.x >= outer.x && inner.y >= outer.y && inner.x + inner.width <= outer.x + outer.width &&
+           inner.y + inner.height <= outer.y + outer.height;
+}
+
+/* 6.3.1: a rectangular slice is whole tiles, or whole CTU rows of one tile. */
+static bool fits_tiles(const Layout *layout, Rect area)
+{
+    const uint16_t *columns = layout->tiles[0].start, *rows = layout->tiles[1].start;
+    const int32_t left = layout->tile_of[0][area.x], right = layout->tile_of[0][area.x + area.width - 1];
+    const int32_t top = layout->tile_of[1][area.y], bottom = layout->tile_of[1][area.y + area.height - 1];
+    if (columns[left] != area.x || columns[right + 1] != area.x + area.width)
+        return false;
+    return (left == right && top == bottom) || (rows[top] == area.y && rows[bottom + 1] == area.y + area.height);
+}
+
+static Rect slice_rect(const Layout *layout, int32_t i)
+{
+    return layout->pps->slice_count ? layout->pps->slices[i] : layout->subpictures[i].ctus;
+}
+
+/* Checks that subpictures and slices each partition the picture, and groups the slices by subpicture. */
+static void derive_slices(Reader *r, Layout *layout, uint16_t *owners)
+{
+    const int32_t ctus = layout->width_ctus * layout->height_ctus;
+    layout->slice_count = layout->pps->slice_count ? layout->pps->slice_count : layout->subpicture_count;
+    memset(owners, 0xff, BYTES(ctus, uint16_t));
+    for (int32_t i = 0; i < layout->subpicture_count && !r->failed; i++)
+        require(r, paint(layout, owners, layout->subpictures[i].ctus, i), RULE_LAYOUT_SUBPICTURES, NULL,
+                "subpicture %d overlaps another, or comes before one that lies left of it or above it", i);
+    if (!require(r, owners[ctus - 1] != NO_OWNER, RULE_LAYOUT_SUBPICTURES, NULL,
+                 "the subpictures do not cover the picture"))
+        return;
+    uint16_t subpicture_of[MAX_SLICES] = {0}, filled[MAX_SLICES] = {0};
+    for (int32_t i = 0; i < layout->slice_count; i++) {
+        const Rect area = slice_rect(layout, i);
+        subpicture_of[i] = owners[area.y * layout->width_ctus + area.x];
+        layout->first_slice[subpicture_of[i] + 1]++;
+        require(r, contains(layout->subpictures[subpicture_of[i]].ctus, area), RULE_LAYOUT_SLICES, NULL,
+                "slice %d lies in more than one subpicture", i);
+        require(r, fits_tiles(layout, area), RULE_LAYOUT_SLICES, NULL,
+                "slice %d is neither whole tiles nor whole CTU rows of one tile", i);
+    }
+    for (int32_t i = 0; i < layout->subpicture_count; i++)
+        layout->first_slice[i + 1] = (uint16_t)(layout->first_slice[i + 1] + layout->first_slice[i]);
+    memset(owners, 0xff, BYTES(ctus, uint16_t));
+    for (int32_t i = 0; i < layout->slice_count && !r->failed; i++) {
+        layout->slices[layout->first_slice[subpicture_of[i]] + filled[subpicture_of[i]]++] = slice_rect(layout, i);
+        require(r, paint(layout, owners, slice_rect(layout, i), i), RULE_LAYOUT_SLICES, NULL,
+                "slice %d overlaps another, or comes before one that lies left of it or above it", i);
+    }
+    require(r, owners[ctus - 1] != NO_OWNER, RULE_LAYOUT_SLICES, NULL, "the slices do not cover the picture");
+}
+
+void build_layout(Reader *r, Layout *layout, const Sps *sps, const Pps *pps, Buffer *owners, Allocator *allocator)
+{
+    layout->sps = sps;
+    layout->pps = pps;
+    check_sizes(r, sps, pps);
+    if (r->failed)
+        return;
+    layout->format = make_format(pps->width, pps->height, sps->format.chroma, sps->format.bit_depth);
+    layout->ctb_log2 = sps->ctb_log2;
+    layout->width_ctus = ceil_shift(pps->width, sps->ctb_log2);
+    layout->height_ctus = ceil_shift(pps->height, sps->ctb_log2);
+    derive_windows(r, layout);
+    derive_tiles(layout);
+    derive_subpictures(r, layout);
+    if (r->failed || !pps->pps_rect_slice_flag)
+        return;
+    if (buffer_reserve(owners, allocator, BYTES(layout->width_ctus * layout->height_ctus, uint16_t))) {
+        derive_slices(r, layout, owners->data);
+    } else {
+        report_no_memory(&r->reporter);
+        r->failed = true;
+    }
+}
+
+SliceShape rect_slice_shape(const Layout *layout, int32_t slice)
+{
+    const Rect area = layout->slices[slice];
+    const int32_t left = layout->tile_of[0][area.x], top = layout->tile_of[1][area.y];
+    const int32_t across = layout->tile_of[0][area.x + area.width - 1] - left + 1;
+    const int32_t down = layout->tile_of[1][area.y + area.height - 1] - top + 1;
+    return (SliceShape){area, top * layout->tiles[0].count + left, across * down, across};
+}
+
+SliceShape raster_slice_shape(const Layout *layout, int32_t first_tile, int32_t tile_count)
+{
+    return (SliceShape){{0, 0, layout->width_ctus, layout->height_ctus}, first_tile, tile_count, 0};
+}
+
+Rect slice_part(const Layout *layout, const SliceShape *shape, int32_t n)
+{
+    const int32_t columns = layout->tiles[0].count, across = shape->tiles_across ? shape->tiles_across : columns;
+    const int32_t tile = shape->first_tile + n / across * columns + n % across;
+    const uint16_t *x = &layout->tiles[0].start[tile % columns], *y = &layout->tiles[1].start[tile / columns];
+    const int32_t top = max32(y[0], shape->area.y), bottom = min32(y[1], shape->area.y + shape->area.height);
+    return (Rect){x[0], top, x[1] - x[0], bottom - top};
+}
+
+int32_t slice_subset_count(const Layout *layout, const SliceShape *shape)
+{
+    if (!layout->sps->sps_entropy_coding_sync_enabled_flag)
+        return shape->tile_count;
+    int32_t count = 0;
+    for (int32_t n = 0; n < shape->tile_count; n++)
+        count += slice_part(layout, shape, n).height;
+    return count;
+}

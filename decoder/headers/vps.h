@@ -1,0 +1,55 @@
+/* The video parameter set and its output layer sets, and the small NAL units that describe a whole stream. */
+#pragma once
+
+#include "headers/ptl.h"
+
+/* Sets of layers are bit masks by layer index. */
+typedef struct Ols {
+    uint64_t layers, output_layers;
+    int32_t ptl_index, dpb_index;
+    int32_t width, height, chroma_format, bit_depth; /* Of each picture buffer, if there are several layers. */
+} Ols;
+
+typedef struct Vps {
+    int32_t vps_video_parameter_set_id, vps_max_layers_minus1, vps_max_sublayers_minus1;
+    bool vps_default_ptl_dpb_hrd_max_tid_flag, vps_all_independent_layers_flag, vps_each_layer_is_an_ols_flag;
+    int32_t vps_ols_mode_idc;
+    int32_t vps_layer_id[MAX_LAYERS];
+    uint64_t direct_ref_layers[MAX_LAYERS];
+    uint8_t max_tid_il_ref_pics_plus1[MAX_LAYERS][MAX_LAYERS];
+    int32_t ols_count, multilayer_ols_count;
+    Ols ols[MAX_OLSS];
+    int32_t ptl_count;
+    Ptl ptl[MAX_PTLS];
+    DpbLimits dpb[MAX_OLSS][MAX_SUBLAYERS];
+    Timing timing;
+} Vps;
+
+/* VET266_AUTO for what the stream leaves open. */
+typedef struct Opi {
+    int32_t opi_ols_idx, max_tid;
+} Opi;
+
+typedef struct Aud {
+    bool aud_irap_or_gdr_flag;
+    int32_t aud_pic_type;
+} Aud;
+
+void parse_vps(Reader *r, Vps *vps);
+void parse_opi(Reader *r, Opi *opi);
+void parse_dci(Reader *r);
+void parse_aud(Reader *r, Aud *aud);
+void parse_filler(Reader *r);
+/* GeneralLayerIdx, or -1. */
+int32_t vps_layer_index(const Vps *vps, int32_t layer_id);
+/* The layer index of DirectRefLayerIdx[index][n], or -1. */
+int32_t vps_direct_ref_layer(const Vps *vps, int32_t index, int32_t n);
+
+static inline bool layer_in(uint64_t set, int32_t index)
+{
+    return set >> index & 1;
+}
+static inline int32_t layer_count(uint64_t set)
+{
+    return __builtin_popcountll(set);
+}

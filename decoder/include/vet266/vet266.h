@@ -1,0 +1,196 @@
+/* libvet266: an H.266/VVC decoder that reports where and why a stream breaks the standard.
+ *
+ * Send bytes, then receive pictures and findings until there are none, and repeat; flush at the end. One decoder
+ * must be used by one thread at a time. Structures that the library hands out may gain members at their end. */
+#ifndef VET266_VET266_H
+#define VET266_VET266_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define VET266_API __attribute__((visibility("default")))
+
+typedef struct Vet266Decoder Vet266Decoder;
+
+typedef enum Vet266Status {
+    VET266_OK = 0,
+    VET266_AGAIN = 1,        /* Receive the waiting pictures, then send the bytes that were not consumed. */
+    VET266_STOPPED = 2,      /* Strict mode met an error, or a limit was reached; a finding says which. */
+    VET266_NO_MEMORY = 3,    /* From vet266_open only: later shortages are findings. */
+    VET266_BAD_ARGUMENT = 4, /* A null pointer or a setting out of range. */
+} Vet266Status;
+
+/* ---- Rules and findings ---- */
+
+typedef enum Vet266Severity {
+    VET266_WARNING = 0,     /* Doubtful, or legal but known to trouble other decoders. */
+    VET266_ERROR = 1,       /* The stream breaks the standard. */
+    VET266_UNSUPPORTED = 2, /* The stream may be legal, but is beyond a limit or the abilities of this decoder. */
+} Vet266Severity;
+
+typedef struct Vet266Rule {
+    const char *id;     /* Stable, such as "palette.table_size". */
+    const char *clause; /* Of Rec. ITU-T H.266. */
+    const char *text;
+    Vet266Severity severity;
+} Vet266Rule;
+
+/* Where something is in a stream. */
+typedef struct Vet266Place {
+    uint64_t nal_index;   /* Counted from 0. */
+    uint64_t byte_offset; /* Of the NAL unit's header. */
+    int32_t nal_type;
+    int32_t layer, poc;
+    int32_t x, y; /* In luma samples. */
+    bool has_layer, has_poc, has_position;
+} Vet266Place;
+
+typedef struct Vet266Finding {
+    const Vet266Rule *rule;
+    Vet266Place place;
+    int64_t value, min, max;
+    bool has_range;   /* Whether value, min and max apply. */
+    char element[64]; /* The syntax element or variable, or empty. */
+    char message[256];
+} Vet266Finding;
+
+/* The catalogue: rule `index`, or NULL past the last. */
+VET266_API const Vet266Rule *vet266_rule(size_t index);
+
+/* ---- Pictures ---- */
+
+typedef enum Vet266Chroma {
+    VET266_CHROMA_400 = 0,
+    VET266_CHROMA_420 = 1,
+    VET266_CHROMA_422 = 2,
+    VET266_CHROMA_444 = 3,
+} Vet266Chroma;
+
+typedef enum Vet266Field {
+    VET266_FRAME = 0,
+    VET266_TOP_FIELD = 1,
+    VET266_BOTTOM_FIELD = 2,
+} Vet266Field;
+
+typedef enum Vet266Hash {
+    VET266_HASH_UNCHECKED = 0,
+    VET266_HASH_MATCHES = 1,
+    VET266_HASH_DIFFERS = 2,
+} Vet266Hash;
+
+typedef struct Vet266Plane {
+    const uint16_t *samples; /* 16 bits each, at every bit depth. */
+    ptrdiff_t stride;        /* In samples. */
+    int32_t width, height;
+} Vet266Plane;
+
+/* How to show a picture. The colour codes are those of Rec. ITU-T H.273, where 2 is "unspecified". */
+typedef struct Vet266Display {
+    uint32_t rate_numerator, rate_denominator;     /* Pictures a second; 0/0 if the stream does not say. */
+    uint16_t aspect_numerator, aspect_denominator; /* Of a sample; 0/0 if the stream does not say. */
+    uint8_t colour_primaries, transfer_characteristics, matrix_coefficients;
+    bool full_range;
+    bool chroma_left, chroma_top; /* Chroma samples lie on luma columns, and on luma rows. */
+} Vet266Display;
+
+typedef struct Vet266Picture {
+    Vet266Plane planes[3]; /* Cropped to the conformance window. 4:0:0 has planes[0] alone. */
+    Vet266Chroma chroma;
+    int32_t bit_depth;
+    int32_t poc, layer;
+    Vet266Field field;
+    Vet266Hash hash;
+    bool damaged; /* Parts of it, or of a picture it is predicted from, are stand-ins. */
+    Vet266Display display;
+    int64_t timestamp; /* As set by vet266_set_timestamp when its first slice began. */
+    uint64_t tag;
+} Vet266Picture;
+
+/* ---- Settings ---- */
+
+/* How palette escape samples are coded. Only EG5 is H.266. */
+typedef enum Vet266Escape {
+    VET266_ESCAPE_EG5 = 0,
+    VET266_ESCAPE_EG3 = 1,
+    VET266_ESCAPE_FIXED = 2,
+} Vet266Escape;
+
+/* One parsed syntax element. */
+typedef struct Vet266Element {
+    const char *name;
+    const char *clause; /* Of its syntax table. */
+    int64_t value;
+    uint64_t bit_offset; /* From the start of the NAL unit, without emulation prevention bytes. */
+    Vet266Place place;
+} Vet266Element;
+
+#define VET266_AUTO (-1)
+#define VET266_ALL_LAYERS (-2)
+#define VET266_MAX_THREADS 64
+
+typedef struct Vet266Settings {
+    size_t size;          /* Of this structure as the caller knows it; vet266_default_settings sets it. */
+    uint64_t max_memory;  /* Bytes; 4 GiB. */
+    uint64_t max_samples; /* Luma samples in a picture; 80,216,064, as in level 6.3. */
+    int32_t threads;      /* The calling thread included; 0, the default, is one for each core. */
+    int32_t ols;          /* Output layer set; VET266_AUTO is the one that the stream names, else the highest. */
+    int32_t layer;        /* nuh_layer_id to deliver; VET266_AUTO is the highest output layer; or VET266_ALL_LAYERS. */
+    int32_t max_tid;      /* Highest sublayer to decode; VET266_AUTO is the one that the stream names, else all. */
+    Vet266Escape escape;
+    bool verify_hashes; /* Compare pictures with their hash SEI messages; on. */
+    bool all_rules;     /* Also apply the rules that decoding does not need; off. */
+    bool strict;        /* Stop at the first error; off. */
+    bool simd;          /* Use vector code where the processor has it; on. */
+    void *user;         /* Passed to the callbacks. */
+    /* Both or neither: a replacement for malloc and free, which any of the decoder's threads may call. */
+    void *(*allocate)(void *user, size_t size);
+    void (*release)(void *user, void *memory);
+    /* Called for every syntax element, in stream order, on the calling thread. */
+    void (*trace)(void *user, const Vet266Element *element);
+} Vet266Settings;
+
+VET266_API void vet266_init_settings(Vet266Settings *settings, size_t size);
+#define vet266_default_settings(settings) vet266_init_settings((settings), sizeof(Vet266Settings))
+
+/* ---- Decoding ---- */
+
+VET266_API const char *vet266_version(void);
+
+/* NULL settings are the defaults. */
+VET266_API Vet266Status vet266_open(Vet266Decoder **decoder, const Vet266Settings *settings);
+
+/* Takes Annex B bytes, cut anywhere, and sets *consumed to the number taken: all of them unless the result is
+ * VET266_AGAIN or VET266_STOPPED. */
+VET266_API Vet266Status vet266_send(Vet266Decoder *decoder, const uint8_t *data, size_t size, size_t *consumed);
+
+/* Pictures whose first slice begins in the bytes sent from now on carry these values through reordering. */
+VET266_API void vet266_set_timestamp(Vet266Decoder *decoder, int64_t timestamp, uint64_t tag);
+
+/* Ends the stream: all remaining pictures and findings become available. Bytes sent later start a new stream. */
+VET266_API void vet266_flush(Vet266Decoder *decoder);
+
+/* The next picture in output order, or NULL if none is ready. It is valid until released or the decoder closes. */
+VET266_API const Vet266Picture *vet266_receive_picture(Vet266Decoder *decoder);
+VET266_API void vet266_release_picture(Vet266Decoder *decoder, const Vet266Picture *picture);
+
+/* The next finding in stream order, or NULL if none is ready. It is valid until the next reset or close.
+ * Only the first VET266_LISTED_PER_RULE findings of a rule are listed; vet266_rule_count gives the total so far. */
+#define VET266_LISTED_PER_RULE 10
+VET266_API const Vet266Finding *vet266_receive_finding(Vet266Decoder *decoder);
+VET266_API uint64_t vet266_rule_count(const Vet266Decoder *decoder, size_t rule_index);
+
+/* For a seek: drops pending input, pictures and findings, and keeps parameter sets and pictures already received. */
+VET266_API void vet266_reset(Vet266Decoder *decoder);
+
+VET266_API void vet266_close(Vet266Decoder *decoder);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,45 @@
+/* 8.6.3: intra block copy, through the buffer that the standard describes. Any vector stays inside it. */
+#include "recon/recon.h"
+
+static Block whole_buffer(Recon *rc, int32_t c)
+{
+    const Format *format = &rc->strip->format;
+    const int32_t width = IBC_BUFFER_SAMPLES >> rc->sps->ctb_log2 >> format->shift_x[c];
+    return (Block){rc->ibc_buffer[c], width, width, 1 << (rc->sps->ctb_log2 - format->shift_y[c]), format->bit_depth};
+}
+
+void predict_ibc(Recon *rc, const CodingUnit *cu)
+{
+    const Format *format = &rc->strip->format;
+    const Mv vector = cu->own_motion.mv[0];
+    for (int32_t c = 0; c < (cu->tree == SINGLE_TREE ? format->components : 1); c++) {
+        const Rect area = component_rect(format, c, cu_area(cu));
+        const Block target = strip_block(rc->strip, c, area), buffer = whole_buffer(rc, c);
+        const int32_t left = area.x + (vector.x >> (4 + format->shift_x[c])),
+                      top = area.y + (vector.y >> (4 + format->shift_y[c]));
+        /* In up to four parts, where the block wraps. */
+        for (Rect part = {0}; part.y < area.height; part.y += part.height) {
+            const int32_t y = (top + part.y) & (buffer.height - 1);
+            part.height = min32(area.height - part.y, buffer.height - y);
+            for (part.x = 0; part.x < area.width; part.x += part.width) {
+                const int32_t x = (left + part.x) & (buffer.width - 1);
+                part.width = min32(area.width - part.x, buffer.width - x);
+                const Block piece = part_of(&target, part);
+                copy_block(&piece, source_at(source_of(&buffer), x, y));
+            }
+        }
+    }
+}
+
+/* 8.7.5.1 */
+void remember_for_ibc(Recon *rc, const CodingUnit *cu)
+{
+    const Format *format = &rc->strip->format;
+    for (int32_t c = cu->tree == DUAL_TREE_CHROMA; c < (cu->tree == DUAL_TREE_LUMA ? 1 : format->components); c++) {
+        const Rect area = component_rect(format, c, cu_area(cu));
+        const Block samples = strip_block(rc->strip, c, area), buffer = whole_buffer(rc, c);
+        const Block target = part_of(
+            &buffer, (Rect){area.x & (buffer.width - 1), area.y & (buffer.height - 1), area.width, area.height});
+        copy_block(&target, source_of(&samples));
+    }
+}

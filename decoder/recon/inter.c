@@ -1,0 +1,190 @@
+/* 8.5.6 and 8.5.7: the prediction of inter CUs. */
+#include "recon/inter.h"
+
+bool has_plain_weights(const Recon *rc, const Motion *m)
+{
+    const SliceHeader *sh = &rc->slice->header;
+    for (int32_t list = 0; list < 2 && sh->weighted; list++) {
+        if (m->ref_idx[list] < 0)
+            continue;
+        const Weight *weights = sh->shared.weights.weights[list][m->ref_idx[list]];
+        if (weights[0].present || weights[1].present)
+            return false;
+    }
+    return !m->bcw_idx;
+}
+
+/* 8.5.6.6 */
+void put_predictions(Recon *rc, const Motion *m, int32_t c, const Block *block)
+{
+    static const int16_t BCW_WEIGHTS[5] = {4, 5, 3, 10, -2};
+    const SliceHeader *sh = &rc->slice->header;
+    const int32_t first = m->ref_idx[0] < 0, second = m->ref_idx[1] >= 0;
+    int32_t shift = pred_shift(block->bit_depth);
+    Weighting weighting = {{8 - BCW_WEIGHTS[m->bcw_idx], BCW_WEIGHTS[m->bcw_idx]}, 4 << shift, shift + 3};
+    /* One list counts twice, which gives what the standard's formula for one list gives. */
+    if (sh->weighted && !m->bcw_idx) {
+        const WeightTable *table = &sh->shared.weights;
+        const Weight *a = &table->weights[first][m->ref_idx[first]][c],
+                     *b = &table->weights[second][m->ref_idx[second]][c];
+        shift += table->denominator_log2[c];
+        weighting = (Weighting){{a->weight, b->weight}, shift_left(a->offset + b->offset + 1, shift), shift + 1};
+    }
+    rc->dsp->put_weighted(block, prediction_at(rc, first, 0, 0), prediction_at(rc, second, 0, 0), &weighting);
+}
+
+/* Predicts into the buffer of f->list. `whole` is the block that the area is a part of. */
+static void predict_list(Recon *rc, const Fetch *f, Rect whole, const Block *block)
+{
+    void *pred = prediction_at(rc, f->list, 0, 0);
+    if (f->ref->resampled) {
+        predict_resampled(rc, f, whole.x, whole.y, false, pred);
+    } else {
+        const Interpolation from = locate(rc, f);
+        rc->dsp->predict[f->c > 0](pred, block, &from);
+    }
+}
+
+/* `direct` lets the last interpolation write the block. */
+static void predict_tile(Recon *rc, const Motion *m, int32_t c, Rect whole, Rect tile, bool direct)
+{
+    const Block block = strip_block(rc->strip, c, tile);
+    const int32_t last = m->ref_idx[1] >= 0;
+    const Fetch second = {c, last, reference_of(rc, m, last), tile, m->mv[last], m->half_sample};
+    if (is_bi(m))
+        predict_list(rc, &(Fetch){c, 0, reference_of(rc, m, 0), tile, m->mv[0], m->half_sample}, whole, &block);
+    if (!direct) {
+        predict_list(rc, &second, whole, &block);
+        put_predictions(rc, m, c, &block);
+        return;
+    }
+    const Interpolation from = locate(rc, &second);
+    if (is_bi(m))
+        rc->dsp->predict_bi[c > 0](&block, &from, prediction_at(rc, 0, 0, 0));
+    else
+        rc->dsp->predict_uni[c > 0](&block, &from);
+}
+
+void predict_translation(Recon *rc, const Motion *m, Rect area, int32_t first_component)
+{
+    const Format *format = &rc->strip->format;
+    const bool direct = has_plain_weights(rc, m) && !reference_of(rc, m, m->ref_idx[1] >= 0)->resampled;
+    Motion motion = *m;
+    /* The mean of a prediction and itself is that prediction. */
+    if (direct && is_bi(m) && same_mv(m->mv[0], m->mv[1]) &&
+        reference_of(rc, m, 0)->frame == reference_of(rc, m, 1)->frame)
+        motion.ref_idx[1] = -1;
+    for (int32_t c = first_component; c < format->components; c++) {
+        const Rect whole = component_rect(format, c, area);
+        for (int32_t y = 0; y < whole.height; y += PRED_MAX)
+            for (int32_t x = 0; x < whole.width; x += PRED_MAX) {
+                const Rect tile = {whole.x + x, whole.y + y, min32(PRED_MAX, whole.width - x),
+                                   min32(PRED_MAX, whole.height - y)};
+                predict_tile(rc, &motion, c, whole, tile, direct);
+            }
+    }
+}
+
+static bool uses_resampling(const Recon *rc, const Motion *m)
+{
+    return (m->ref_idx[0] >= 0 && reference_of(rc, m, 0)->resampled) ||
+           (m->ref_idx[1] >= 0 && reference_of(rc, m, 1)->resampled);
+}
+
+static bool is_uniform(const CodingUnit *cu, Rect area)
+{
+    const Motion *first = motion_at(cu, area.x, area.y);
+    for (int32_t y = 0; y < area.height; y += 8)
+        for (int32_t x = 0; x < area.width / 8; x++)
+            if (!same_motion(first, motion_at(cu, area.x, area.y + y) + x))
+                return false;
+    return true;
+}
+
+/* Subblocks with equal motion are predicted together; halving goes at most 8 levels deep. */
+static void predict_subblocks(Recon *rc, const CodingUnit *cu, Rect area)
+{
+    const Motion *m = motion_at(cu, area.x, area.y);
+    if (area.width * area.height == 64 || (!uses_resampling(rc, m) && is_uniform(cu, area))) {
+        predict_translation(rc, m, area, 0);
+        keep_motion(rc, area, store_motion(rc->slice, m));
+        return;
+    }
+    const bool tall = area.height >= area.width;
+    const Rect half = {area.x, area.y, area.width >> !tall, area.height >> tall};
+    predict_subblocks(rc, cu, half);
+    predict_subblocks(
+        rc, cu, (Rect){half.x + (tall ? 0 : half.width), half.y + (tall ? half.height : 0), half.width, half.height});
+}
+
+/* 8.5.7.1 */
+static void predict_geometric(Recon *rc, const CodingUnit *cu)
+{
+    const Format *format = &rc->strip->format;
+    const Rect luma = cu_area(cu);
+    const GeometricEdge edge = geometric_edge(cu->geometric->partition, luma.width, luma.height);
+    for (int32_t c = 0; c < format->components; c++) {
+        const Rect area = component_rect(format, c, luma);
+        const Block block = strip_block(rc->strip, c, area);
+        for (int32_t part = 0; part < 2; part++) {
+            const Motion *m = &cu->geometric->parts[part];
+            const int32_t list = m->ref_idx[0] < 0;
+            predict_list(rc, &(Fetch){c, part, reference_of(rc, m, list), area, m->mv[list], false}, area, &block);
+        }
+        const Ramp ramp = {edge.base, shift_left(edge.per_x, format->shift_x[c]),
+                           shift_left(edge.per_y, format->shift_y[c])};
+        rc->dsp->put_ramp(&block, prediction_at(rc, 0, 0, 0), prediction_at(rc, 1, 0, 0), &ramp);
+    }
+}
+
+static void keep_cell_motion(const Recon *rc, const CodingUnit *cu)
+{
+    const Frame *frame = rc->scene->frame;
+    const Rect area = cu_area(cu);
+    for (int32_t y = align_up(area.y, 8); y < area.y + area.height && frame->motion; y += 8)
+        for (int32_t x = align_up(area.x, 8); x < area.x + area.width; x += 8)
+            frame->motion[(y >> 3) * frame->motion_stride + (x >> 3)] = store_motion(rc->slice, motion_at(cu, x, y));
+}
+
+/* 8.5.6.7: each intra neighbour gives the planar prediction more weight. */
+static void combine_with_intra(Recon *rc, const CodingUnit *cu)
+{
+    const Rect area = cu_area(cu);
+    const Available available = available_samples(rc, false, area.x, area.y);
+    const int32_t weight =
+        1 + (available.left && cu_at(rc->scene, false, area.x - 1, area.y + area.height - 1)->mode == MODE_INTRA) +
+        (available.above && cu_at(rc->scene, false, area.x + area.width - 1, area.y - 1)->mode == MODE_INTRA);
+    for (int32_t c = 0; c < rc->strip->format.components; c++) {
+        const Block block = strip_under(rc->strip, c, area),
+                    inter = {rc->block, block.width, block.width, block.height, block.bit_depth};
+        if (block.width < 4)
+            break;
+        copy_block(&inter, source_of(&block));
+        predict_planar(rc, c, area);
+        rc->dsp->blend(&block, source_of(&inter), weight);
+    }
+}
+
+/* 8.5.1 */
+void predict_inter(Recon *rc, const CodingUnit *cu)
+{
+    const Rect area = cu_area(cu);
+    if (cu->inter_kind == INTER_SUBBLOCK_TEMPORAL) {
+        predict_subblocks(rc, cu, area);
+    } else if (cu->inter_kind != INTER_WHOLE) {
+        (cu->inter_kind == INTER_AFFINE ? predict_affine : predict_geometric)(rc, cu);
+        keep_cell_motion(rc, cu);
+    } else if (!predict_refined(rc, cu)) {
+        Motion motion = cu->own_motion;
+        if (cu->ciip)
+            motion.bcw_idx = 0;
+        predict_translation(rc, &motion, area, 0);
+        keep_motion(rc, area, store_motion(rc->slice, &motion));
+    }
+    if (rc->slice->header.sh_lmcs_used_flag) {
+        const Block luma = strip_block(rc->strip, 0, area);
+        rc->dsp->map_luma(&luma, &rc->scene->lmcs_forward);
+    }
+    if (cu->ciip)
+        combine_with_intra(rc, cu);
+}

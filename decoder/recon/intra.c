@@ -1,0 +1,215 @@
+/* 8.4.5.2: intra sample prediction. */
+#include "recon/recon.h"
+
+/* An edge holds the corner, up to 2 more for a far reference line, and twice the block's side. Angular prediction
+ * extends it before the corner by up to a side, and after its end by what a far line and the filter taps reach. */
+enum {
+    EDGE_BEFORE = MAX_TB,
+    EDGE_AFTER = 2 * 16 + 2 + OVERREAD,
+    EDGE_SIZE = EDGE_BEFORE + 3 + 2 * MAX_TB + EDGE_AFTER
+};
+
+typedef struct Edge {
+    uint16_t storage[EDGE_SIZE];
+    int32_t last; /* The index of the last reference sample. */
+} Edge;
+
+typedef struct IntraBlock {
+    Block block;
+    Edge top, left;
+    int32_t mode, ref_line;
+    int32_t shape_width, shape_height; /* Base 2 logarithms of the block that wide angles follow. */
+    bool luma, may_smooth, may_pdpc;
+} IntraBlock;
+
+static uint16_t *edge_samples(Edge *edge)
+{
+    return edge->storage + EDGE_BEFORE;
+}
+static IntraEdges edges_of(IntraBlock *b)
+{
+    return (IntraEdges){edge_samples(&b->top), edge_samples(&b->left)};
+}
+
+static void repeat_sample(uint16_t *samples, int32_t from, int32_t end, uint16_t value)
+{
+    for (int32_t i = from; i < end; i++)
+        samples[i] = value;
+}
+
+/* 8.4.5.2.8 and 8.4.5.2.9. `available` is in samples of the block's component. */
+static void gather_edges(IntraBlock *b, Available available, int32_t ref_width, int32_t ref_height)
+{
+    const int32_t start = b->ref_line + 1, above = min32(available.above, ref_width),
+                  left = min32(available.left, ref_height);
+    const Source corner = source_at(source_of(&b->block), -start, -start);
+    uint16_t *top = edge_samples(&b->top), *side = edge_samples(&b->left);
+    b->top.last = ref_width + b->ref_line;
+    b->left.last = ref_height + b->ref_line;
+    if (above)
+        memcpy(top, corner.samples, BYTES(start + above, uint16_t));
+    for (int32_t i = 0; left && i < start + left; i++)
+        side[i] = *source_line(corner, i);
+    if (!above || !left) {
+        const uint16_t value = above ? top[start] : left ? side[start] : (uint16_t)(1 << (b->block.bit_depth - 1));
+        repeat_sample(top, 0, start, value);
+        repeat_sample(side, 0, start, value);
+    }
+    repeat_sample(top, start + above, start + ref_width, top[start + above - 1]);
+    repeat_sample(side, start + left, start + ref_height, side[start + left - 1]);
+}
+
+static void smooth_edge(Edge *edge, uint16_t corner)
+{
+    uint16_t *samples = edge_samples(edge), original[2 * MAX_TB + 1];
+    const int32_t last = edge->last;
+    memcpy(original, samples, BYTES(last + 1, uint16_t));
+    samples[0] = corner;
+    for (int32_t i = 1; i < last; i++)
+        samples[i] = (uint16_t)round_shift(original[i - 1] + 2 * original[i] + original[i + 1], 2);
+}
+
+/* 8.4.5.2.10 */
+static void smooth_edges(IntraBlock *b)
+{
+    const IntraEdges edges = edges_of(b);
+    const uint16_t corner = (uint16_t)round_shift(edges.top[1] + 2 * edges.top[0] + edges.left[1], 2);
+    smooth_edge(&b->top, corner);
+    smooth_edge(&b->left, corner);
+}
+
+/* 8.4.5.2.12: the mean of the longer side, or of both. */
+static void predict_dc(IntraBlock *b)
+{
+    const IntraEdges edges = edges_of(b);
+    const int32_t width = b->block.width, height = b->block.height;
+    int32_t sum = 0;
+    for (int32_t i = 0; i < width && width >= height; i++)
+        sum += edges.top[b->ref_line + 1 + i];
+    for (int32_t i = 0; i < height && height >= width; i++)
+        sum += edges.left[b->ref_line + 1 + i];
+    fill_block(&b->block, (uint16_t)round_shift(sum, floor_log2(max32(width, height)) + (width == height)));
+}
+
+int32_t wide_angle_mode(int32_t mode, int32_t log2_width, int32_t log2_height)
+{
+    const int32_t ratio = abs32(log2_width - log2_height), replaced = ratio > 1 ? 6 + 2 * ratio : 6;
+    if (mode > INTRA_DC && log2_width > log2_height && mode < 2 + replaced)
+        return mode + 65;
+    return log2_height > log2_width && mode > INTRA_LAST_ANGULAR - replaced ? mode - 67 : mode;
+}
+
+/* 8.4.5.2.13 */
+static void predict_angular(const Dsp *dsp, IntraBlock *b)
+{
+    static const int16_t ANGLES[31] = {0,  1,  2,  3,  4,  6,  8,  10, 12, 14,  16,  18,  20,  23,  26, 29,
+                                       32, 35, 39, 45, 51, 57, 64, 73, 86, 102, 128, 171, 256, 341, 512};
+    static const uint8_t SMOOTH_BEYOND[MAX_TB_LOG2 + 1] = {24, 24, 24, 14, 2, 0, 0};
+    const int32_t mode = wide_angle_mode(b->mode, b->shape_width, b->shape_height);
+    const bool transposed = mode < INTRA_DIAGONAL;
+    /* Modes below 2 go on from -1, since 0 and 1 are not angular. */
+    const int32_t steps = transposed ? INTRA_HORIZONTAL - (mode < 0 ? mode + 2 : mode) : mode - INTRA_VERTICAL;
+    const int32_t slope = ANGLES[abs32(steps)], angle = steps < 0 ? -slope : slope;
+    const int32_t lines = transposed ? b->block.width : b->block.height,
+                  area_log2 = floor_log2(b->block.width * b->block.height);
+    const bool smooth = b->may_smooth && abs32(steps) > SMOOTH_BEYOND[area_log2 / 2], whole = slope % 32 == 0;
+    if (smooth && whole)
+        smooth_edges(b);
+    Edge *main_edge = transposed ? &b->left : &b->top;
+    uint16_t *main = edge_samples(main_edge);
+    const uint16_t *side = edge_samples(transposed ? &b->top : &b->left);
+    Angular angular = {
+        .main = main + b->ref_line,
+        .side = side,
+        .start = (b->ref_line + 1) * angle,
+        .angle = angle,
+        .inverse_angle = slope ? (2 * 16384 + slope) / (2 * slope) : 0,
+        .pdpc_scale = -1,
+        .filter = !b->luma || whole ? ANGULAR_LINEAR
+                  : smooth          ? ANGULAR_GAUSSIAN
+                                    : ANGULAR_CUBIC,
+        .transposed = transposed,
+    };
+    for (int32_t i = 1; i <= -((lines + b->ref_line) * angle >> 5) - b->ref_line; i++)
+        main[-i] = side[min32(round_shift(i * angular.inverse_angle, 9), lines)];
+    repeat_sample(main, main_edge->last + 1, main_edge->last + 1 + (b->ref_line ? EDGE_AFTER : OVERREAD),
+                  main[main_edge->last]);
+    if (b->may_pdpc && angle >= 0)
+        angular.pdpc_scale =
+            angle ? min32(2, floor_log2(lines) - floor_log2(3 * angular.inverse_angle - 2) + 8) : (area_log2 - 2) >> 2;
+    dsp->intra_angular(&b->block, &angular);
+}
+
+/* 8.4.5.2.6 */
+static void predict_from_edges(const Dsp *dsp, IntraBlock *b)
+{
+    b->may_pdpc &= b->block.width >= 4 && b->block.height >= 4;
+    if (b->mode > INTRA_DC) {
+        predict_angular(dsp, b);
+        return;
+    }
+    if (b->mode == INTRA_DC) {
+        predict_dc(b);
+    } else {
+        if (b->may_smooth && b->block.width * b->block.height > 32)
+            smooth_edges(b);
+        dsp->intra_planar(&b->block, edges_of(b));
+    }
+    if (b->may_pdpc)
+        dsp->intra_pdpc(&b->block, edges_of(b));
+}
+
+static void start_block(const Recon *rc, IntraBlock *b, int32_t c, Rect area, int32_t ref_line)
+{
+    const Format *format = &rc->strip->format;
+    const Available luma = available_samples(rc, c > 0, area.x, area.y);
+    b->block = strip_under(rc->strip, c, area);
+    b->ref_line = ref_line;
+    b->shape_width = floor_log2(b->block.width);
+    b->shape_height = floor_log2(b->block.height);
+    b->luma = c == 0;
+    b->may_smooth = c == 0 && !ref_line;
+    b->may_pdpc = !ref_line;
+    gather_edges(b, (Available){luma.above >> format->shift_x[c], luma.left >> format->shift_y[c]}, 2 * b->block.width,
+                 2 * b->block.height);
+}
+
+/* A subpartition sees what its CU sees, and the subpartitions before it. */
+static void start_subpartition(const Recon *rc, IntraBlock *b, const CodingUnit *cu, Rect area)
+{
+    const Rect whole = cu_area(cu);
+    const Available outer = available_samples(rc, false, whole.x, whole.y);
+    const int32_t dx = area.x - whole.x, dy = area.y - whole.y;
+    b->block = strip_block(rc->strip, 0, area);
+    b->ref_line = 0;
+    b->shape_width = cu->log2_width;
+    b->shape_height = cu->log2_height;
+    b->luma = b->may_pdpc = true;
+    b->may_smooth = false;
+    gather_edges(
+        b, (Available){dy ? whole.width : max32(outer.above - dx, 0), dx ? whole.height : max32(outer.left - dy, 0)},
+        whole.width + area.width, whole.height + area.height);
+}
+
+void predict_intra(Recon *rc, const CodingUnit *cu, int32_t c, Rect area)
+{
+    IntraBlock b;
+    if (c == 0 && cu->isp)
+        start_subpartition(rc, &b, cu, area);
+    else
+        start_block(rc, &b, c, area, c ? 0 : cu->intra.ref_line);
+    b.mode = cu->intra.mode[c > 0];
+    b.may_pdpc &= !cu->bdpcm[c > 0];
+    if (cu->intra.mip[c > 0])
+        predict_mip(rc, &b.block, edges_of(&b), &cu->intra);
+    else
+        predict_from_edges(rc->dsp, &b);
+}
+
+void predict_planar(Recon *rc, int32_t c, Rect area)
+{
+    IntraBlock b;
+    start_block(rc, &b, c, area, 0);
+    b.mode = INTRA_PLANAR;
+    predict_from_edges(rc->dsp, &b);
+}

@@ -1,0 +1,65 @@
+/* Luma mapping with chroma scaling: 8.7.5.2, 8.7.5.3 and 8.8.2. */
+#include "recon/recon.h"
+
+/* 8.8.2.3 */
+static int32_t piece_of_mapped(const LmcsCurve *curve, int32_t sample)
+{
+    int32_t piece = curve->min_bin;
+    while (piece <= curve->max_bin && sample >= curve->pivot[piece + 1])
+        piece++;
+    return min32(piece, LMCS_BINS - 1);
+}
+
+static uint16_t map_sample(const LumaMap *map, int32_t piece, int32_t sample, int32_t bit_depth)
+{
+    return clip_sample(map->to[piece] + round_shift(map->slope[piece] * (sample - map->from[piece]), 11), bit_depth);
+}
+
+void prepare_luma_maps(Scene *scene)
+{
+    uint16_t *tables = scene->lmcs_tables;
+    const LmcsCurve *curve = &scene->lmcs;
+    const int32_t bit_depth = scene->layout->format.bit_depth, count = 1 << bit_depth;
+    LumaMap *forward = &scene->lmcs_forward, *inverse = &scene->lmcs_inverse;
+    *forward = (LumaMap){.table = tables, .last_piece = LMCS_BINS - 1};
+    *inverse = (LumaMap){.table = tables + count + 1,
+                         .first_piece = curve->min_bin,
+                         .last_piece = min32(curve->max_bin + 1, LMCS_BINS - 1)};
+    for (int32_t i = 0; i < LMCS_BINS; i++) {
+        forward->from[i] = inverse->to[i] = i << curve->bin_log2;
+        forward->to[i] = inverse->from[i] = curve->pivot[i];
+        forward->slope[i] = curve->scale[i];
+        inverse->slope[i] = curve->inverse_scale[i];
+    }
+    tables[count] = tables[2 * count + 1] = 0;
+    for (int32_t sample = 0, piece = inverse->first_piece; sample < count; sample++) {
+        while (piece < inverse->last_piece && sample >= inverse->from[piece + 1])
+            piece++;
+        tables[sample] = map_sample(forward, sample >> curve->bin_log2, sample, bit_depth);
+        tables[count + 1 + sample] = map_sample(inverse, piece, sample, bit_depth);
+    }
+}
+
+/* The mean of the luma samples left of and above the region's first CU. */
+static int32_t mean_around_region(const Recon *rc)
+{
+    const Format *format = &rc->strip->format;
+    const Rect area = cu_area(rc->region_cu);
+    const Block luma = strip_block(rc->strip, 0, area);
+    const int32_t log2_size = min32(rc->sps->ctb_log2, 6);
+    const bool left = area.x > rc->ctu_x || rc->ctu->neighbours & HAS_LEFT,
+               above = area.y > rc->ctu_y || rc->ctu->neighbours & HAS_ABOVE;
+    int32_t sum = 0;
+    for (int32_t i = 0; i < 1 << log2_size && left; i++)
+        sum += block_line(&luma, min32(i, format->height - 1 - area.y))[-1];
+    for (int32_t i = 0; i < 1 << log2_size && above; i++)
+        sum += block_line(&luma, -1)[min32(i, format->width - 1 - area.x)];
+    return left || above ? round_shift(sum, log2_size + (left && above)) : 1 << (format->bit_depth - 1);
+}
+
+int32_t chroma_residual_scale(Recon *rc)
+{
+    if (!rc->chroma_scale && rc->slice->header.sh_lmcs_used_flag && rc->scene->ph.ph_chroma_residual_scale_flag)
+        rc->chroma_scale = rc->scene->lmcs.chroma_scale[piece_of_mapped(&rc->scene->lmcs, mean_around_region(rc))];
+    return rc->chroma_scale;
+}

@@ -1,0 +1,86 @@
+/* Turns the records of a CTU row into samples (8.4 to 8.7). */
+#pragma once
+
+#include "recon/strip.h"
+#include "slice/motion.h"
+
+/* A reference block with its filter margins, at up to twice the size. */
+enum { WINDOW_STRIDE = 2 * PRED_MAX + 32, WINDOW_LINES = 2 * PRED_MAX + 16, DMVR_WINDOW = BDOF_MAX + 7 };
+
+/* A prediction with room for BDOF's border. */
+enum { PRED_ORIGIN = PRED_STRIDE + 16 };
+
+typedef union Prediction {
+    _Alignas(32) int16_t narrow[PRED_ORIGIN + PRED_MAX * PRED_STRIDE];
+    int32_t wide[PRED_ORIGIN + PRED_MAX * PRED_STRIDE];
+} Prediction;
+
+/* One thread's state and scratch space. */
+typedef struct Recon {
+    const Scene *scene;
+    const Sps *sps;
+    const Dsp *dsp;
+    const TransformMatrices *matrices;
+    const Strip *strip;
+    const Ctu *ctu;
+    const Slice *slice;
+    int32_t ctu_x, ctu_y;
+    Rect motion_bounds[2]; /* Those of the slice, for luma and chroma. */
+    /* For luma and chroma and each 4 luma lines of the CTU, how far it is reconstructed, in fours. */
+    uint8_t done_width[2][MAX_CTB / 4];
+    /* The CU that starts the current 64 x 64 region, and the region's chroma residual scale; 0 until it is needed. */
+    const CodingUnit *region_cu;
+    int32_t chroma_scale;
+
+    Prediction predictions[2];
+    _Alignas(32) int32_t coefficients[MAX_CODED * MAX_CODED]; /* All zero between blocks. */
+    _Alignas(32) int32_t residuals[3][MAX_TB * MAX_TB + 16];
+    _Alignas(32) uint16_t windows[2][WINDOW_STRIDE * WINDOW_LINES];
+    _Alignas(32) uint16_t shifted[2][DMVR_STRIDE * (DMVR_WINDOW + 1)];
+    _Alignas(32) uint16_t block[MAX_TB * MAX_TB + OVERREAD];
+    uint16_t ibc_buffer[3][IBC_BUFFER_SAMPLES];
+} Recon;
+
+void recon_init(Recon *rc);
+/* `strip` holds the line above the row, as it was before any filter. */
+void reconstruct_row(Recon *rc, const Scene *scene, const Dsp *dsp, const Strip *strip, int32_t row);
+/* Fills the scene's luma maps from its curve. */
+void prepare_luma_maps(Scene *scene);
+
+/* ---- Shared inside recon/ ---- */
+
+/* How many luma samples are reconstructed along the top of a block, and down its left side. */
+typedef struct Available {
+    int32_t above, left;
+} Available;
+
+Available available_samples(const Recon *rc, bool chroma, int32_t x, int32_t y);
+/* `area` is in luma samples: a transform unit, or for ISP a prediction unit. */
+void predict_intra(Recon *rc, const CodingUnit *cu, int32_t c, Rect area);
+/* Planar prediction of a whole CIIP CU. */
+void predict_planar(Recon *rc, int32_t c, Rect area);
+void predict_mip(const Recon *rc, const Block *block, IntraEdges edges, const IntraModes *modes);
+/* Both chroma components. */
+void predict_cclm(Recon *rc, int32_t mode, Rect area);
+/* 8.4.5.2.7 */
+int32_t wide_angle_mode(int32_t mode, int32_t log2_width, int32_t log2_height);
+
+void predict_inter(Recon *rc, const CodingUnit *cu);
+void reconstruct_palette(const Dsp *dsp, const Palette *palette, const Block blocks[3]);
+void predict_ibc(Recon *rc, const CodingUnit *cu);
+void remember_for_ibc(Recon *rc, const CodingUnit *cu);
+/* Keeps the motion of the cells of 8 x 8 that start in `area`, for later pictures. */
+void keep_motion(const Recon *rc, Rect area, StoredMotion motion);
+
+/* Scales and transforms one block of a unit into `residual`. */
+void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, int32_t c, int32_t *residual);
+void add_luma_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu);
+void add_chroma_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *tu);
+void add_act_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *tu);
+/* 8.7.5.3's varScale, or 0 if the slice does not scale. */
+int32_t chroma_residual_scale(Recon *rc);
+
+static inline Rect chroma_area(const CodingUnit *cu, const TransformUnit *tu)
+{
+    return cu->isp ? cu_area(cu) : tu_area(tu);
+}

@@ -1,0 +1,90 @@
+/* 8.5.6.3: reference samples outside the picture, and from pictures of another size. */
+#include "recon/inter.h"
+
+static void fill_samples(uint16_t *out, int32_t count, uint16_t value)
+{
+    for (int32_t i = 0; i < count; i++)
+        out[i] = value;
+}
+
+Source build_window(const Recon *rc, const Fetch *f, Rect bounds, Rect window, uint16_t *buffer)
+{
+    const Plane *plane = &f->ref->frame->planes[f->c];
+    const int32_t wrap = f->ref->resampled ? 0 : rc->scene->layout->wrap_offset >> rc->strip->format.shift_x[f->c];
+    const int32_t right = bounds.x + bounds.width - 1;
+    const int32_t before = clip3(0, window.width, bounds.x - window.x),
+                  end = clip3(before, window.width, right + 1 - window.x);
+    for (int32_t y = 0; y < window.height; y++) {
+        const uint16_t *in = plane_at(plane, 0, clip3(bounds.y, bounds.y + bounds.height - 1, window.y + y));
+        uint16_t *out = buffer + (ptrdiff_t)y * WINDOW_STRIDE;
+        if (wrap) {
+            for (int32_t i = 0, x = window.x; i < window.width; i++, x++)
+                out[i] = in[clip3(bounds.x, right, x < 0 ? x + wrap : x >= plane->width ? x - wrap : x)];
+            continue;
+        }
+        fill_samples(out, before, in[bounds.x]);
+        if (end > before)
+            memcpy(out + before, in + window.x + before, BYTES(end - before, uint16_t));
+        fill_samples(out + end, window.width - end, in[right]);
+    }
+    return (Source){buffer, WINDOW_STRIDE};
+}
+
+enum { POSITION_BITS = 10 };
+
+/* 8.5.6.3.1: where the block that starts at `origin` starts in the reference, in 1/1024 sample. */
+static int64_t scaled_start(const Recon *rc, const Fetch *f, int32_t axis, int32_t origin)
+{
+    const Format *format = &rc->strip->format;
+    const int32_t shift = axis ? format->shift_y[f->c] : format->shift_x[f->c], side = axis ? SIDE_TOP : SIDE_LEFT;
+    const int32_t scale = f->ref->scale[axis];
+    const bool collocated =
+        axis ? rc->sps->sps_chroma_vertical_collocated_flag : rc->sps->sps_chroma_horizontal_collocated_flag;
+    const int64_t position =
+        16 * (int64_t)((origin << shift) - rc->scene->layout->scaling_window[side]) + (axis ? f->mv.y : f->mv.x);
+    const int64_t scaled = position * scale + (f->c && !collocated ? 8 * (scale - UNSCALED) : 0);
+    const int64_t rounded = ((scaled < 0 ? -scaled : scaled) + (128 << shift)) >> (8 + shift);
+    return (scaled < 0 ? -rounded : rounded) +
+           (int64_t)f->ref->frame->scaling_window[side] * (1 << (POSITION_BITS - shift));
+}
+
+/* Fills one axis, and returns the reference position that its offsets count from. */
+static int32_t scale_axis(const Recon *rc, const Fetch *f, int32_t axis, int32_t origin, bool affine, ScaledAxis *out)
+{
+    const int32_t scale = f->ref->scale[axis], step = (scale + 8) >> 4, phase_bits = f->c ? 5 : 4;
+    const int32_t set = (scale > UNSCALED * 5 / 4) + (scale > UNSCALED * 7 / 4);
+    const int32_t skipped = (axis ? f->area.y : f->area.x) - origin, count = axis ? f->area.height : f->area.width;
+    const int64_t start =
+        scaled_start(rc, f, axis, origin) + (int64_t)skipped * step + (1 << (POSITION_BITS - phase_bits - 1));
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t position = (int32_t)(start & ((1 << POSITION_BITS) - 1)) + i * step;
+        const int32_t phase = position >> (POSITION_BITS - phase_bits) & ((1 << phase_bits) - 1);
+        out->offset[i] = position >> POSITION_BITS;
+        if (f->c)
+            out->filter[i] = CHROMA_FILTERS[set][phase];
+        else if (f->half_sample && phase == 8 && scale == UNSCALED)
+            out->filter[i] = HALF_SAMPLE_FILTER;
+        else
+            out->filter[i] = LUMA_FILTERS[set + (affine ? AFFINE_FILTER_SET : 0)][phase];
+    }
+    return (int32_t)(start >> POSITION_BITS);
+}
+
+void predict_resampled(Recon *rc, const Fetch *f, int32_t origin_x, int32_t origin_y, bool affine, void *pred)
+{
+    const Frame *frame = f->ref->frame;
+    const int32_t taps = f->c ? 4 : 8, before = taps / 2 - 1;
+    ScaledAxis axes[2];
+    const int32_t x = scale_axis(rc, f, 0, origin_x, affine, &axes[0]),
+                  y = scale_axis(rc, f, 1, origin_y, affine, &axes[1]);
+    const Rect window = {x - before, y - before, axes[0].offset[f->area.width - 1] + taps,
+                         axes[1].offset[f->area.height - 1] + taps};
+    const bool same_size =
+        frame->format.width == rc->strip->format.width && frame->format.height == rc->strip->format.height;
+    const Rect bounds = same_size && frame->subpictures > 1
+                            ? rc->motion_bounds[f->c > 0]
+                            : (Rect){0, 0, frame->planes[f->c].width, frame->planes[f->c].height};
+    const Block size = {.width = f->area.width, .height = f->area.height, .bit_depth = frame->format.bit_depth};
+    rc->dsp->predict_scaled(
+        pred, &size, source_at(build_window(rc, f, bounds, window, rc->windows[f->list]), before, before), axes, taps);
+}

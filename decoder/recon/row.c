@@ -1,0 +1,180 @@
+/* The order of reconstruction within a CTU row. */
+#include "recon/recon.h"
+
+static void mark_done(Recon *rc, TreeType tree, Rect area)
+{
+    const int32_t line = (area.y - rc->ctu_y) >> 2, width = (area.x + area.width - rc->ctu_x) >> 2;
+    if (tree != DUAL_TREE_CHROMA)
+        memset(&rc->done_width[0][line], width, (size_t)area.height >> 2);
+    if (tree != DUAL_TREE_LUMA)
+        memset(&rc->done_width[1][line], width, (size_t)area.height >> 2);
+}
+
+/* 6.4.4. What is reconstructed of a CTU is always a staircase, so one width for each line describes it. */
+Available available_samples(const Recon *rc, bool chroma, int32_t x, int32_t y)
+{
+    const Format *format = &rc->strip->format;
+    const int32_t size = 1 << rc->sps->ctb_log2, dx = x - rc->ctu_x, dy = y - rc->ctu_y;
+    const uint8_t *done = rc->done_width[chroma], neighbours = rc->ctu->neighbours;
+    Available available = {0, 0};
+    if (dy > 0)
+        available.above = 4 * done[dy / 4 - 1] - dx;
+    else if (neighbours & HAS_ABOVE)
+        available.above = min32((neighbours & HAS_ABOVE_RIGHT ? 2 * size : size) - dx, format->width - x);
+    if (dx > 0)
+        while (dy + available.left < size && 4 * done[(dy + available.left) / 4] >= dx)
+            available.left += 4;
+    else if (neighbours & HAS_LEFT)
+        available.left = min32(size - dy, format->height - y);
+    return available;
+}
+
+void keep_motion(const Recon *rc, Rect area, StoredMotion motion)
+{
+    const Frame *frame = rc->scene->frame;
+    if (!frame->motion)
+        return;
+    const int32_t left = ceil_shift(area.x, 3), right = ceil_shift(area.x + area.width, 3);
+    for (int32_t y = ceil_shift(area.y, 3); y < ceil_shift(area.y + area.height, 3); y++)
+        for (int32_t x = left; x < right; x++)
+            frame->motion[y * frame->motion_stride + x] = motion;
+}
+
+/* 8.4.5.1: subpartitions narrower than 4 are predicted together. */
+static void reconstruct_subpartitions(Recon *rc, const CodingUnit *cu)
+{
+    for (int32_t i = 0; i < cu->tu_count; i++) {
+        Rect area = tu_area(&cu->tus[i]);
+        area.width = max32(area.width, 4);
+        if (area.x % 4 == 0)
+            predict_intra(rc, cu, 0, area);
+        add_luma_residual(rc, cu, &cu->tus[i]);
+    }
+}
+
+static void predict_intra_chroma(Recon *rc, const CodingUnit *cu, Rect area)
+{
+    if (cu->intra.mode[1] >= INTRA_LT_CCLM) {
+        predict_cclm(rc, cu->intra.mode[1], area);
+    } else {
+        predict_intra(rc, cu, 1, area);
+        predict_intra(rc, cu, 2, area);
+    }
+}
+
+/* 8.4.1 */
+static void reconstruct_intra(Recon *rc, const CodingUnit *cu)
+{
+    const bool has_luma = cu->tree != DUAL_TREE_CHROMA && !cu->isp;
+    const bool has_chroma = cu->tree != DUAL_TREE_LUMA && rc->strip->format.components > 1;
+    if (cu->isp)
+        reconstruct_subpartitions(rc, cu);
+    for (int32_t i = cu->isp ? cu->tu_count - 1 : 0; i < cu->tu_count; i++) {
+        const TransformUnit *tu = &cu->tus[i];
+        const Rect area = chroma_area(cu, tu);
+        if (has_luma)
+            predict_intra(rc, cu, 0, area);
+        if (has_luma && !cu->act)
+            add_luma_residual(rc, cu, tu);
+        if (has_chroma)
+            predict_intra_chroma(rc, cu, area);
+        if (cu->act)
+            add_act_residuals(rc, cu, tu);
+        else if (has_chroma)
+            add_chroma_residuals(rc, cu, tu);
+        mark_done(rc, (TreeType)cu->tree, area);
+    }
+}
+
+static void reconstruct_other(Recon *rc, const CodingUnit *cu)
+{
+    const Rect area = cu_area(cu);
+    if (cu->mode == MODE_INTER) {
+        predict_inter(rc, cu);
+    } else if (cu->mode == MODE_IBC) {
+        predict_ibc(rc, cu);
+    } else {
+        Block blocks[3] = {0};
+        for (int32_t c = 0; c < rc->strip->format.components; c++)
+            blocks[c] = strip_under(rc->strip, c, area);
+        reconstruct_palette(rc->dsp, cu->palette, blocks);
+    }
+    /* 8.5.8 */
+    for (int32_t i = 0; i < cu->tu_count && cu->coded; i++) {
+        if (cu->act) {
+            add_act_residuals(rc, cu, &cu->tus[i]);
+        } else {
+            add_luma_residual(rc, cu, &cu->tus[i]);
+            add_chroma_residuals(rc, cu, &cu->tus[i]);
+        }
+    }
+    mark_done(rc, (TreeType)cu->tree, area);
+}
+
+static void reconstruct_ctu(Recon *rc)
+{
+    const int32_t region_mask = (1 << min32(rc->sps->ctb_log2, 6)) - 1;
+    memset(rc->done_width, 0, sizeof rc->done_width);
+    for (int32_t c = 0; c < 2; c++)
+        rc->motion_bounds[c] = component_rect(&rc->strip->format, c, rc->slice->motion_bounds);
+    for (const CodingUnit *cu = rc->ctu->cus; cu; cu = cu->next) {
+        if (cu->tree != DUAL_TREE_CHROMA && !((cu->x | cu->y) & region_mask)) {
+            rc->region_cu = cu;
+            rc->chroma_scale = 0;
+        }
+        if (cu->mode != MODE_INTER && cu->tree != DUAL_TREE_CHROMA)
+            keep_motion(rc, cu_area(cu), (StoredMotion){{0, 0}});
+        if (cu->mode == MODE_INTRA)
+            reconstruct_intra(rc, cu);
+        else
+            reconstruct_other(rc, cu);
+        if (rc->sps->sps_ibc_enabled_flag)
+            remember_for_ibc(rc, cu);
+    }
+}
+
+/* A lost CTU shows the same place in a reference picture, or grey. */
+static void conceal_ctu(const Recon *rc, Rect area)
+{
+    const Frame *stand_in = rc->scene->stand_in;
+    const Format *format = &rc->strip->format;
+    for (int32_t c = 0; c < format->components; c++) {
+        const Rect part = component_rect(format, c, area);
+        const Block block = strip_block(rc->strip, c, part);
+        if (stand_in)
+            copy_block(&block, (Source){plane_at(&stand_in->planes[c], part.x, part.y), stand_in->planes[c].stride});
+        else
+            fill_block(&block, (uint16_t)(1 << (format->bit_depth - 1)));
+    }
+    keep_motion(rc, area, (StoredMotion){{0, 0}});
+}
+
+void recon_init(Recon *rc)
+{
+    memset(rc->coefficients, 0, sizeof rc->coefficients);
+}
+
+void reconstruct_row(Recon *rc, const Scene *scene, const Dsp *dsp, const Strip *strip, int32_t row)
+{
+    const Layout *layout = scene->layout;
+    rc->scene = scene;
+    rc->sps = layout->sps;
+    rc->dsp = dsp;
+    rc->strip = strip;
+    /* An illegal block vector must not show what another row or picture left here. */
+    if (rc->sps->sps_ibc_enabled_flag)
+        for (int32_t c = 0; c < layout->format.components; c++)
+            memset(rc->ibc_buffer[c], 0,
+                   sizeof rc->ibc_buffer[c] >> (layout->format.shift_x[c] + layout->format.shift_y[c]));
+    for (int32_t column = 0; column < layout->width_ctus; column++) {
+        const Rect area = layout_samples(layout, (Rect){column, row, 1, 1});
+        rc->ctu = ctu_at(scene, column, row);
+        rc->slice = rc->ctu->slice;
+        rc->ctu_x = area.x;
+        rc->ctu_y = area.y;
+        if (rc->ctu->cus)
+            reconstruct_ctu(rc);
+        else
+            conceal_ctu(rc, area);
+    }
+}

@@ -1,0 +1,199 @@
+/* 8.7.2 to 8.7.4: from coefficient levels to one block's residual. */
+#include "recon/recon.h"
+
+typedef struct BlockInfo {
+    const CodingUnit *cu;
+    const TransformBlock *levels;
+    int32_t c, log2_width, log2_height;
+    bool lfnst;
+} BlockInfo;
+
+/* 8.7.3: a level becomes (level * m * scale + half) >> shift. */
+typedef struct Scaling {
+    int64_t scale;
+    int32_t shift, limit;
+    const uint8_t *matrix; /* NULL if m is 16 everywhere. */
+    int32_t matrix_log2, dc;
+} Scaling;
+
+static int32_t block_qp(const Recon *rc, const BlockInfo *b, const TransformUnit *tu)
+{
+    static const int16_t ACT_OFFSETS[4] = {-5, 1, 3, 1};
+    const int32_t kind = b->c && tu->joint_mode == 2 ? 3 : b->c;
+    const int32_t qp =
+        b->cu->act ? clip3(0, MAX_QP + rc->sps->qp_bd_offset, b->cu->qp[kind] + ACT_OFFSETS[kind]) : b->cu->qp[kind];
+    return b->levels->transform_skip ? max32(qp, rc->sps->min_ts_qp) : qp;
+}
+
+static void choose_matrix(const Recon *rc, const BlockInfo *b, Scaling *scaling)
+{
+    const Sps *sps = rc->sps;
+    if (!rc->slice->header.sh_explicit_scaling_list_used_flag || b->levels->transform_skip ||
+        (b->lfnst && sps->sps_scaling_matrix_for_lfnst_disabled_flag) ||
+        (sps->sps_scaling_matrix_for_alternative_colour_space_disabled_flag &&
+         sps->sps_scaling_matrix_designated_colour_space_flag == b->cu->act))
+        return;
+    const int32_t size = max32(b->log2_width, b->log2_height), inter = b->cu->mode != MODE_INTRA;
+    const int32_t id = size == 1                ? b->c - 1
+                       : size == 6 && b->c == 0 ? 26 + inter
+                                                : 6 * min32(size, 5) - 10 + 3 * inter + b->c;
+    const ScalingData *lists = &rc->scene->scaling_lists->scaling;
+    scaling->matrix = lists->matrix[id];
+    scaling->matrix_log2 = scaling_list_side_log2(id);
+    scaling->dc = id > 13 ? lists->dc[id] : lists->matrix[id][0];
+}
+
+static Scaling derive_scaling(const Recon *rc, const BlockInfo *b, const TransformUnit *tu)
+{
+    static const uint8_t LEVEL_SCALE[2][6] = {{40, 45, 51, 57, 64, 72}, {57, 64, 72, 80, 90, 102}};
+    const bool transformed = !b->levels->transform_skip,
+               dependent = transformed && rc->slice->header.sh_dep_quant_used_flag;
+    const int32_t area = b->log2_width + b->log2_height, oblong = transformed && area % 2,
+                  qp = block_qp(rc, b, tu) + dependent;
+    Scaling scaling = {
+        .scale = (int64_t)LEVEL_SCALE[oblong][qp % 6] << qp / 6,
+        .shift = 10 + (transformed
+                           ? rc->sps->format.bit_depth + oblong + area / 2 - rc->sps->transform_range_log2 + dependent
+                           : 0),
+        .limit = 1 << rc->sps->transform_range_log2,
+    };
+    choose_matrix(rc, b, &scaling);
+    return scaling;
+}
+
+static inline int32_t scale_level(const Scaling *s, int32_t level, int32_t m)
+{
+    return clip_wide(-s->limit, s->limit - 1, (level * s->scale * m + (1 << s->shift >> 1)) >> s->shift);
+}
+
+static inline int32_t place_x(Coefficient c)
+{
+    return c & (MAX_CODED - 1);
+}
+static inline int32_t place_y(Coefficient c)
+{
+    return c >> MAX_CODED_LOG2 & (MAX_CODED - 1);
+}
+
+/* Sets the nonzero coefficients, and the extent that they cover. */
+static void scale_coefficients(Recon *rc, const BlockInfo *b, Scaling s, Transform *t)
+{
+    const Coefficient *levels = b->levels->coefficients;
+    const int32_t count = b->levels->count;
+    int32_t right = 0, bottom = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t x = place_x(levels[i]), y = place_y(levels[i]);
+        int32_t m = 16;
+        if (s.matrix)
+            m = x || y ? s.matrix[(y << s.matrix_log2 >> b->log2_height << s.matrix_log2) +
+                                  (x << s.matrix_log2 >> b->log2_width)]
+                       : s.dc;
+        rc->coefficients[y * MAX_CODED + x] = scale_level(&s, levels[i] >> COEFFICIENT_PLACE_BITS, m);
+        right = max32(right, x);
+        bottom = max32(bottom, y);
+    }
+    t->columns = right + 1;
+    t->rows = bottom + 1;
+}
+
+/* With BDPCM, each level is sent as its difference from the one before it in the direction of prediction. */
+static void scale_untransformed(const BlockInfo *b, Scaling s, int32_t *residual)
+{
+    const int32_t width = 1 << b->log2_width, count = width << b->log2_height;
+    const bool bdpcm = b->cu->bdpcm[b->c > 0];
+    memset(residual, 0, BYTES(count, int32_t));
+    for (int32_t i = 0; i < b->levels->count; i++) {
+        const Coefficient c = b->levels->coefficients[i];
+        residual[place_y(c) * width + place_x(c)] =
+            bdpcm ? c >> COEFFICIENT_PLACE_BITS : scale_level(&s, c >> COEFFICIENT_PLACE_BITS, 16);
+    }
+    if (!bdpcm)
+        return;
+    const bool down = b->cu->intra.mode[b->c > 0] == INTRA_VERTICAL;
+    for (int32_t i = 0; i < count; i++)
+        if (down ? i >= width : i & (width - 1))
+            residual[i] = clip3(-s.limit, s.limit - 1, residual[i] + residual[i - (down ? width : 1)]);
+    for (int32_t i = 0; i < count; i++)
+        residual[i] = scale_level(&s, residual[i], 16);
+}
+
+/* 8.7.4.1 to 8.7.4.3 */
+static void apply_lfnst(Recon *rc, const BlockInfo *b, Transform *t)
+{
+    static const uint8_t SCAN_X[16] = {0, 0, 1, 0, 1, 2, 0, 1, 2, 3, 1, 2, 3, 2, 3, 3};
+    static const uint8_t SCAN_Y[16] = {0, 1, 0, 2, 1, 0, 3, 2, 1, 0, 3, 2, 1, 3, 2, 3};
+    const CodingUnit *cu = b->cu;
+    const int32_t own = cu->intra.mode[b->c > 0], base = own >= INTRA_LT_CCLM ? cu->intra.luma_mode_for_chroma : own;
+    const int32_t mode = b->c ? wide_angle_mode(base, b->log2_width, b->log2_height)
+                              : wide_angle_mode(base, cu->log2_width, cu->log2_height);
+    const int32_t from_diagonal = abs32(mode - INTRA_DIAGONAL);
+    const int32_t set = base <= INTRA_DC ? 0 : from_diagonal <= 10 ? 3 : from_diagonal <= 21 ? 2 : 1;
+    const bool large = min32(b->log2_width, b->log2_height) >= 3;
+    int32_t in[16], out[48];
+    for (int32_t i = 0; i < 16; i++)
+        in[i] = rc->coefficients[SCAN_Y[i] * MAX_CODED + SCAN_X[i]];
+    const int8_t *matrix =
+        large ? (const int8_t *)&LFNST_48[set][cu->lfnst_idx - 1] : (const int8_t *)&LFNST_16[set][cu->lfnst_idx - 1];
+    rc->dsp->inverse_lfnst(out, in, matrix, large ? 48 : 16, t->range_log2);
+    t->columns = t->rows = large ? 8 : 4;
+    const int32_t along = mode > INTRA_DIAGONAL ? MAX_CODED : 1, down = MAX_CODED + 1 - along;
+    for (int32_t y = 0, n = 0; y < t->rows; y++)
+        for (int32_t x = 0; x < (y < 4 ? t->columns : 4); x++)
+            rc->coefficients[y * down + x * along] = out[n++];
+}
+
+/* 8.7.4.1: trTypeHor or trTypeVer. */
+static TransformType transform_type(const Sps *sps, const BlockInfo *b, bool vertical)
+{
+    const CodingUnit *cu = b->cu;
+    if (b->c || !sps->sps_mts_enabled_flag || cu->lfnst_idx)
+        return DCT2;
+    if (cu->sbt) {
+        if (max32(b->log2_width, b->log2_height) > 5)
+            return DCT2;
+        return !cu->sbt_second && (cu->sbt == CUT_HORIZONTAL) == vertical ? DCT8 : DST7;
+    }
+    if (cu->isp || (cu->mode == MODE_INTRA && !sps->sps_explicit_mts_intra_enabled_flag && !cu->intra.mip[0])) {
+        const int32_t side = vertical ? b->log2_height : b->log2_width;
+        return side >= 2 && side <= 4 ? DST7 : DCT2;
+    }
+    return !cu->mts_idx ? DCT2 : (cu->mts_idx - 1) >> vertical & 1 ? DCT8 : DST7;
+}
+
+static const int16_t *matrix_for(const Recon *rc, const BlockInfo *b, bool vertical)
+{
+    const int32_t side = vertical ? b->log2_height : b->log2_width;
+    return side ? rc->matrices->entries + rc->matrices->start[transform_type(rc->sps, b, vertical)][side] : NULL;
+}
+
+void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, int32_t c, int32_t *residual)
+{
+    const Rect area = c ? component_rect(&rc->strip->format, c, chroma_area(cu, tu)) : tu_area(tu);
+    const BlockInfo b = {cu,
+                         &tu->blocks[c],
+                         c,
+                         floor_log2(area.width),
+                         floor_log2(area.height),
+                         cu->lfnst_idx && (c == 0 || cu->tree != SINGLE_TREE)};
+    const Scaling scaling = derive_scaling(rc, &b, tu);
+    if (b.levels->transform_skip) {
+        scale_untransformed(&b, scaling, residual);
+        return;
+    }
+    Transform t = {
+        .coefficients = rc->coefficients,
+        .matrix_x = matrix_for(rc, &b, false),
+        .matrix_y = matrix_for(rc, &b, true),
+        .width = area.width,
+        .height = area.height,
+        .range_log2 = rc->sps->transform_range_log2,
+        .bit_depth = rc->sps->format.bit_depth,
+    };
+    scale_coefficients(rc, &b, scaling, &t);
+    if (b.lfnst)
+        apply_lfnst(rc, &b, &t);
+    rc->dsp->inverse_transform(residual, &t);
+    for (ptrdiff_t y = 0; y < t.rows; y++)
+        for (int32_t x = 0; x < t.columns; x += 8)
+            memset(&rc->coefficients[y * MAX_CODED + x], 0, 8 * sizeof(int32_t));
+}

@@ -1,0 +1,241 @@
+/* The public functions. */
+#include <inttypes.h>
+#include <sched.h>
+#include <unistd.h>
+
+#include "sequence/decoder.h"
+
+const char *vet266_version(void)
+{
+    return VET266_VERSION;
+}
+
+void vet266_init_settings(Vet266Settings *settings, size_t size)
+{
+    const Vet266Settings defaults = {
+        .size = size,
+        .max_memory = (uint64_t)4 << 30,
+        .max_samples = 80216064,
+        .ols = VET266_AUTO,
+        .layer = VET266_AUTO,
+        .max_tid = VET266_AUTO,
+        .verify_hashes = true,
+        .simd = true,
+    };
+    memset(settings, 0, size);
+    memcpy(settings, &defaults, size < sizeof defaults ? size : sizeof defaults);
+}
+
+static bool are_valid(const Vet266Settings *s)
+{
+    return s->threads >= 0 && s->threads <= VET266_MAX_THREADS && s->ols >= VET266_AUTO &&
+           s->layer >= VET266_ALL_LAYERS && s->layer < MAX_LAYERS && s->max_tid >= VET266_AUTO &&
+           s->max_tid < MAX_SUBLAYERS && (uint32_t)s->escape <= VET266_ESCAPE_FIXED && !s->allocate == !s->release;
+}
+
+static int32_t core_count(void)
+{
+#ifdef CPU_COUNT
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof cores, &cores) == 0)
+        return clip3(1, VET266_MAX_THREADS, CPU_COUNT(&cores));
+#endif
+    return clip_wide(1, VET266_MAX_THREADS, sysconf(_SC_NPROCESSORS_ONLN));
+}
+
+/* Forgets the stream's position, and keeps its parameter sets. */
+static void restart(Decoder *d)
+{
+    nal_splitter_restart(&d->splitter);
+    memset(d->layers, 0, sizeof d->layers);
+    d->access_unit.ended = true;
+    d->field = VET266_FRAME;
+    d->verifier = (Verifier){0};
+}
+
+Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *given, BinSource *source)
+{
+    Vet266Settings settings;
+    vet266_default_settings(&settings);
+    if (given)
+        memcpy(&settings, given, given->size < sizeof settings ? given->size : sizeof settings);
+    if (decoder)
+        *decoder = NULL;
+    if (!decoder || (given && given->size < offsetof(Vet266Settings, user)) || !are_valid(&settings))
+        return VET266_BAD_ARGUMENT;
+    Allocator first;
+    allocator_init(&first, &settings);
+    Decoder *d = memory_allocate(&first, sizeof *d);
+    if (!d)
+        return VET266_NO_MEMORY;
+    memset(d, 0, offsetof(Decoder, findings));
+    d->settings = settings;
+    allocator_init(&d->allocator, &settings);
+    atomic_store(&d->allocator.used, atomic_load(&first.used));
+    d->bin_source = source;
+    d->lockstep = source || settings.trace || settings.strict;
+    tools_init(&d->tools, settings.simd, source || settings.trace);
+    d->chunks = (ChunkPool){PTHREAD_MUTEX_INITIALIZER, &d->allocator, NULL};
+    d->slice_pool = (Pool){&d->allocator, sizeof(Slice), NULL};
+    d->pictures.allocator = d->splitter.allocator = &d->allocator;
+    d->dpb.pool = &d->pictures;
+    store_init(&d->store, &d->allocator, settings.max_samples);
+    d->opi = (Opi){VET266_AUTO, VET266_AUTO};
+    d->log = (FindingLog){.items = d->findings, .capacity = COUNT_OF(d->findings)};
+    restart(d);
+    if (!scheduler_open(&d->scheduler, &d->allocator, settings.threads ? settings.threads : core_count())) {
+        vet266_close(d);
+        return VET266_NO_MEMORY;
+    }
+    *decoder = d;
+    return VET266_OK;
+}
+
+Vet266Status vet266_open(Vet266Decoder **decoder, const Vet266Settings *settings)
+{
+    return decoder_open(decoder, settings, NULL);
+}
+
+static void drain(Decoder *d, bool ends_stream)
+{
+    finish_picture(d, ends_stream);
+    retire_jobs(d, 0);
+    dpb_empty(&d->dpb, true);
+}
+
+static void stop_if_needed(Decoder *d)
+{
+    const bool slice_failed =
+        d->lockstep && d->job && (d->job->log.has_refusal || (d->settings.strict && d->job->log.has_error));
+    if (!slice_failed && !d->log.has_refusal && !(d->settings.strict && d->log.has_error))
+        return;
+    /* The rest of the picture is not missing from the stream. */
+    if (d->job && (d->job->unclaimed || d->job->damaged)) {
+        d->job->damaged = true;
+        d->output = false;
+    }
+    drain(d, false);
+    d->stopped = true;
+}
+
+static void take_unit(Decoder *d, bool last)
+{
+    const NalSplitter *splitter = &d->splitter;
+    Reader r = unit_reader(d);
+    r.data = splitter->unit.data;
+    r.end = 8 * splitter->unit.size;
+    r.last_unit = last;
+    if (splitter->stray_bytes)
+        report(&r.reporter, RULE_STREAM_LEADING_BYTES, NULL,
+               "%" PRIu64 " bytes before the first start code are not zero", splitter->stray_bytes);
+    if (splitter->forbidden_bytes)
+        report(&r.reporter, RULE_NAL_EMULATION, "emulation_prevention_three_byte",
+               "the NAL unit holds 00 00 00, 00 00 02, or 00 00 03 before a byte over 03");
+    if (splitter->out_of_memory)
+        report_no_memory(&r.reporter);
+    else if (splitter->in_unit)
+        decode_unit(d, &r);
+    nal_splitter_next(&d->splitter);
+    stop_if_needed(d);
+}
+
+static bool has_picture_ready(const Decoder *d)
+{
+    return d->dpb.output && d->dpb.output->finished;
+}
+
+Vet266Status vet266_send(Vet266Decoder *d, const uint8_t *data, size_t size, size_t *consumed)
+{
+    if (!d || !consumed || (!data && size))
+        return VET266_BAD_ARGUMENT;
+    *consumed = 0;
+    while (*consumed < size && !d->stopped) {
+        if (has_picture_ready(d))
+            return VET266_AGAIN;
+        if (!d->splitter.unit.size)
+            d->unit_stamp = d->next_stamp;
+        *consumed += nal_splitter_feed(&d->splitter, data + *consumed, size - *consumed);
+        if (d->splitter.complete || d->splitter.out_of_memory)
+            take_unit(d, false);
+    }
+    return d->stopped ? VET266_STOPPED : VET266_OK;
+}
+
+void vet266_set_timestamp(Vet266Decoder *d, int64_t timestamp, uint64_t tag)
+{
+    d->next_stamp = (Stamp){timestamp, tag};
+}
+
+void vet266_flush(Vet266Decoder *d)
+{
+    if (!d->stopped && (d->splitter.in_unit || d->splitter.stray_bytes))
+        take_unit(d, true);
+    if (d->state == AWAITING_SLICE && !d->lost_slice && !d->log.totals[RULE_STREAM_ENDS_EARLY])
+        report(&(Reporter){&d->log, d->ph_place}, RULE_STREAM_ENDS_EARLY, NULL,
+               "the stream ends early, after a picture header");
+    if (d->job && d->log.totals[RULE_STREAM_ENDS_EARLY])
+        d->job->damaged |= d->job->unclaimed > 0;
+    drain(d, true);
+    if (!d->picture_count && !d->stopped)
+        report(&(Reporter){&d->log, {.nal_index = d->nal_index, .byte_offset = d->splitter.position}},
+               RULE_STREAM_NO_PICTURE, NULL, "the stream holds no picture");
+    restart(d);
+}
+
+const Vet266Picture *vet266_receive_picture(Vet266Decoder *d)
+{
+    return has_picture_ready(d) ? &dpb_take_output(&d->dpb)->view : NULL;
+}
+
+void vet266_release_picture(Vet266Decoder *d, const Vet266Picture *view)
+{
+    for (Picture *picture = d->pictures.allocated; picture; picture = picture->next_allocated)
+        if (&picture->view == view && picture->references > 0)
+            picture_release(&d->pictures, picture);
+}
+
+const Vet266Finding *vet266_receive_finding(Vet266Decoder *d)
+{
+    /* A picture that is still being decoded may yet have findings that come before those of later NAL units. */
+    const Job *oldest = d->scheduler.jobs ? d->scheduler.jobs : d->job;
+    if (d->log.published == d->log.count ||
+        (oldest && d->findings[d->log.published].place.nal_index >= oldest->place.nal_index))
+        return NULL;
+    return &d->findings[d->log.published++];
+}
+
+uint64_t vet266_rule_count(const Vet266Decoder *d, size_t rule_index)
+{
+    return rule_index < RULE_COUNT ? d->log.totals[rule_index] : 0;
+}
+
+void vet266_reset(Vet266Decoder *d)
+{
+    drain(d, false);
+    while (d->dpb.output)
+        picture_release(&d->pictures, dpb_take_output(&d->dpb));
+    finding_log_clear(&d->log);
+    d->stopped = false;
+    d->nal_index = d->picture_count = d->splitter.position = 0;
+    restart(d);
+}
+
+void vet266_close(Vet266Decoder *d)
+{
+    if (!d)
+        return;
+    vet266_reset(d);
+    scheduler_close(&d->scheduler, &d->allocator);
+    free_spare_jobs(d);
+    chunk_pool_free(&d->chunks);
+    pthread_mutex_destroy(&d->chunks.lock);
+    pool_free(&d->slice_pool);
+    picture_pool_free(&d->pictures);
+    layout_release(d->ph.layout);
+    store_free(&d->store);
+    nal_splitter_free(&d->splitter);
+    buffer_free(&d->subset_sizes, &d->allocator);
+    Allocator last;
+    allocator_init(&last, &d->settings);
+    memory_free(&last, d);
+}

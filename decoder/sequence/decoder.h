@@ -1,0 +1,121 @@
+/* The decoder's state. All of it belongs to the calling thread; other threads see only jobs. */
+#pragma once
+
+#include "sequence/dpb.h"
+#include "sequence/scheduler.h"
+#include "verify/verify.h"
+
+/* What 8.1.1 and 8.3.1 carry from picture to picture within one layer. */
+typedef struct Layer {
+    bool started;        /* False at the start of the stream and after an end of sequence. */
+    bool skips_rasl;     /* The last IRAP picture started a sequence. */
+    bool recovering;     /* A GDR picture started the sequence, and its recovery point has not come. */
+    bool reported_start; /* That pictures before the first random access point are skipped. */
+    int64_t recovery_poc;
+    int32_t previous_poc; /* Of prevTid0Pic. */
+} Layer;
+
+/* The layers and sublayers that are decoded, and those that are delivered. Sets are by nuh_layer_id. */
+typedef struct OperatingPoint {
+    const Vps *vps; /* NULL for a stream of one layer without a VPS. */
+    const Ols *ols;
+    uint64_t decoded, delivered;
+} OperatingPoint;
+
+typedef enum PictureState {
+    AWAITING_HEADER,
+    AWAITING_SLICE, /* A picture header has been read. */
+    DECODING,       /* There is a job. */
+    SKIPPING,       /* The slices of this picture are dropped, for a reason that has been dealt with. */
+} PictureState;
+
+typedef struct Stamp {
+    int64_t timestamp;
+    uint64_t tag;
+} Stamp;
+
+/* The access unit of the last picture. */
+typedef struct AccessUnit {
+    uint64_t number;
+    int32_t poc, last_layer;
+    bool ended;
+} AccessUnit;
+
+struct Vet266Decoder {
+    Vet266Settings settings;
+    Allocator allocator;
+    Tools tools;
+    ChunkPool chunks;
+    Scheduler scheduler;
+    Job *spare_jobs;
+    Pool slice_pool;
+    PicturePool pictures;
+    Dpb dpb;
+    Store store;
+    Verifier verifier;
+    /* Each picture is decoded before the next is looked at, and each slice is parsed as it arrives. */
+    bool lockstep;
+    BinSource *bin_source;
+
+    NalSplitter splitter;
+    uint64_t nal_index, picture_count;
+    Stamp next_stamp, unit_stamp;
+    bool stopped;
+
+    Opi opi;
+    const Stored *latest_vps;
+    Layer layers[MAX_LAYERS];
+    AccessUnit access_unit;
+    PictureState state;
+    PictureHeader ph;
+    Vet266Place ph_place;
+    NalHeader ph_nal;
+    bool lost_slice; /* Since the picture header. */
+    Buffer subset_sizes;
+    Vet266Field field; /* From an SEI message, for the next picture. */
+    Job *job;
+    bool output; /* PictureOutputFlag of the current picture, as far as it is known. */
+    bool may_lack_references;
+
+    FindingLog log;
+    Vet266Finding findings[RULE_COUNT * VET266_LISTED_PER_RULE];
+};
+
+typedef struct Vet266Decoder Decoder;
+
+/* vet266_open, for the stream writer too: with a `source`, slice data is chosen and not read. */
+Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *settings, BinSource *source);
+/* A reader at the start of the next NAL unit, without data. */
+Reader unit_reader(Decoder *d);
+/* Acts on one NAL unit. */
+void decode_unit(Decoder *d, Reader *r);
+
+/* ---- sequence/pictures.c ---- */
+
+/* Starts the picture that d->ph heads, at its first slice. Leaves d->state DECODING or SKIPPING. */
+void start_picture(Decoder *d, Reader *r, const NalHeader *nal, const SliceHeader *sh);
+/* Hands the current picture, if there is one, to the scheduler. */
+void finish_picture(Decoder *d, bool ends_stream);
+/* Concludes complete jobs, and waits until at most `keep` are in flight. */
+void retire_jobs(Decoder *d, int32_t keep);
+void free_spare_jobs(Decoder *d);
+
+/* ---- sequence/slices.c ---- */
+
+void decode_slice(Decoder *d, Reader *r, const NalHeader *nal);
+void decode_picture_header(Decoder *d, Reader *r, const NalHeader *nal);
+
+/* ---- sequence/references.c ---- */
+
+/* 8.3.3, at a picture's first slice. */
+void mark_references(Decoder *d, Reader *r, const SliceHeader *sh, bool starts_sequence);
+/* 8.3.2, 8.3.5 and 8.3.6. Fails the reader if the slice cannot be decoded with its references. */
+void resolve_references(Decoder *d, Reader *r, Slice *slice);
+
+/* ---- sequence/layers.c ---- */
+
+/* Fails the reader if the settings name something that the stream does not have. */
+OperatingPoint choose_operating_point(const Decoder *d, Reader *r, const Sps *sps, int32_t layer_id);
+/* Whether the unit lies outside the operating point, as far as is known without parsing it. */
+bool is_dropped(const Decoder *d, const NalHeader *nal);
+int32_t highest_sublayer(const Decoder *d);

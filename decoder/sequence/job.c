@@ -1,0 +1,273 @@
+#include "sequence/job.h"
+
+void tools_init(Tools *tools, bool vector, bool open_bins)
+{
+    init_scans(&tools->scans);
+    init_transform_matrices(&tools->matrices);
+    dsp_init(&tools->dsp[0], NARROW_MAX_DEPTH, vector);
+    dsp_init(&tools->dsp[1], MAX_BIT_DEPTH, vector);
+    tools->parse = open_bins ? parse_next_ctu_open : parse_next_ctu_plain;
+#ifdef HAVE_AVX2
+    if (vector && !open_bins && processor_has_avx2())
+        tools->parse = parse_next_ctu_bmi2;
+#endif
+}
+
+/* Hands out the parts of one allocation; with no memory, it only adds up their sizes. */
+typedef struct Divider {
+    uint8_t *memory;
+    size_t used;
+} Divider;
+
+static void *divide(Divider *divider, size_t size)
+{
+    uint8_t *part = divider->memory ? divider->memory + divider->used : NULL;
+    divider->used += (size + POISONED_GAP + MEMORY_ALIGNMENT - 1) / MEMORY_ALIGNMENT * MEMORY_ALIGNMENT;
+    if (part) {
+        POISON_MEMORY(part, (size_t)(divider->memory + divider->used - part));
+        UNPOISON_MEMORY(part, size);
+        MARK_STALE(part, size);
+    }
+    return part;
+}
+
+static void divide_strip(Divider *divider, Strip *strip, const Format *format, int32_t lines)
+{
+    strip_init(strip, format, lines, divide(divider, strip_init(strip, format, lines, NULL)));
+}
+
+static size_t divide_memory(Job *job, const PictureHeader *ph, uint8_t *memory)
+{
+    const Layout *layout = ph->layout;
+    const Format *format = &layout->format;
+    Scene *scene = &job->scene;
+    Divider divider = {memory, 0};
+    scene->ctus = divide(&divider, BYTES(layout->width_ctus * layout->height_ctus, Ctu));
+    scene->rows = divide(&divider, BYTES(layout->height_ctus, CtuRow));
+    scene->map_stride = format->width / 4;
+    for (int32_t i = 0; i < 2; i++)
+        scene->cu_map[i] = divide(&divider, BYTES(scene->map_stride * (format->height / 4), const CodingUnit *));
+    scene->lmcs_tables = divide(&divider, BYTES(2 * ((1 << format->bit_depth) + 1), uint16_t));
+    for (int32_t i = 0; i < job->strip_count; i++)
+        divide_strip(&divider, &job->strips[i], format, 1 << layout->ctb_log2);
+    divide_strip(&divider, &job->line_above, format, 0);
+    divide_strip(&divider, &job->carry, format, 0);
+    return divider.used;
+}
+
+bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph, int32_t strip_count)
+{
+    const Layout *layout = ph->layout;
+    job->strip_count = strip_count;
+    if (!buffer_reserve(&job->memory, allocator, divide_memory(job, ph, NULL)))
+        return false;
+    divide_memory(job, ph, job->memory.data);
+    job->scene.ph = *ph;
+    job->scene.layout = layout;
+    layout_retain(layout);
+    job->unclaimed = layout->width_ctus * layout->height_ctus;
+    memset(job->scene.ctus, 0, BYTES(job->unclaimed, Ctu));
+    memset(job->scene.rows, 0, BYTES(layout->height_ctus, CtuRow));
+    job->log = (FindingLog){.items = job->findings, .capacity = JOB_FINDINGS};
+    job->parser.state.reporter.log = &job->log;
+    job->parser.done = true;
+    return true;
+}
+
+static bool visit_ctus(Job *job, const Slice *slice, bool claim)
+{
+    const Scene *scene = &job->scene;
+    for (int32_t n = 0; n < slice->header.shape.tile_count; n++) {
+        const Rect part = slice_part(scene->layout, &slice->header.shape, n);
+        for (int32_t row = part.y; row < part.y + part.height; row++)
+            for (int32_t column = part.x; column < part.x + part.width; column++) {
+                Ctu *ctu = ctu_at(scene, column, row);
+                if (ctu->slice)
+                    return false;
+                if (claim) {
+                    ctu->slice = slice;
+                    scene->rows[row].pending++;
+                    job->unclaimed--;
+                }
+            }
+    }
+    return true;
+}
+
+bool job_claim_ctus(Job *job, const Slice *slice)
+{
+    return visit_ctus(job, slice, false) && visit_ctus(job, slice, true);
+}
+
+static void for_each_aps(const Slice *slice, void (*action)(const void *))
+{
+    for (int32_t i = 0; i < MAX_ALF_LUMA_APS; i++)
+        action(slice->alf_luma[i]);
+    action(slice->alf_chroma);
+    action(slice->alf_cross[0]);
+    action(slice->alf_cross[1]);
+}
+
+void job_add_slice(Job *job, Slice *slice)
+{
+    for_each_aps(slice, pool_retain);
+    *(job->slices ? &job->last_slice->next : &job->slices) = slice;
+    job->last_slice = slice;
+    job->slice_count++;
+}
+
+bool job_use_reference(Job *job, Picture *picture)
+{
+    for (int32_t i = 0; i < job->reference_count; i++)
+        if (job->references[i] == picture)
+            return true;
+    if (job->reference_count == MAX_JOB_REFERENCES)
+        return false;
+    job->references[job->reference_count++] = picture_retain(picture);
+    return true;
+}
+
+static void report_missing_ctus(Job *job)
+{
+    const Layout *layout = job->scene.layout;
+    Reporter reporter = {&job->log, job->last_slice ? job->last_slice->place : job->place};
+    int32_t first = 0;
+    while (job->scene.ctus[first].slice)
+        first++;
+    reporter.place.has_position = true;
+    reporter.place.x = first % layout->width_ctus << layout->ctb_log2;
+    reporter.place.y = first / layout->width_ctus << layout->ctb_log2;
+    if (job->ends_stream)
+        report(&reporter, RULE_STREAM_ENDS_EARLY, NULL, "the stream ends early, %d CTUs short of a whole picture",
+               job->unclaimed);
+    else
+        report(&reporter, RULE_PICTURE_INCOMPLETE, NULL, "%d of the picture's %d CTUs are in no slice", job->unclaimed,
+               layout->width_ctus * layout->height_ctus);
+}
+
+void job_conclude(Job *job)
+{
+    Picture *picture = job->picture;
+    /* What a slice that failed has left out is no second finding. */
+    if (job->unclaimed && !job->damaged)
+        report_missing_ctus(job);
+    picture->view.damaged = job->damaged || job->unclaimed;
+    for (int32_t i = 0; i < job->reference_count; i++)
+        picture->view.damaged |= job->references[i]->view.damaged;
+    if (job->hash.components && !picture->view.damaged && !picture->unreliable) {
+        const PictureHash decoded = hasher_finish(&job->hasher, &picture->frame);
+        const bool same = compare_hashes(&(Reporter){&job->log, job->hash_place}, &decoded, &job->hash);
+        picture->view.hash = same ? VET266_HASH_MATCHES : VET266_HASH_DIFFERS;
+    }
+    picture->finished = true;
+}
+
+void job_clear(Job *job, PicturePool *pictures)
+{
+    Scene *scene = &job->scene;
+    for (int32_t row = 0; scene->layout && row < scene->layout->height_ctus; row++)
+        arena_release(&scene->rows[row].arena, job->parser.chunks);
+    while (job->slices) {
+        const Slice *slice = job->slices;
+        job->slices = slice->next;
+        for_each_aps(slice, pool_release);
+        pool_release(slice);
+    }
+    while (job->reference_count)
+        picture_release(pictures, job->references[--job->reference_count]);
+    picture_release(pictures, job->picture);
+    pool_release(scene->scaling_lists);
+    layout_release(scene->layout);
+    *scene = (Scene){.slice_data = scene->slice_data, .entry_points = scene->entry_points};
+    scene->slice_data.size = scene->entry_points.size = 0;
+    job->picture = job->collocated = NULL;
+    job->last_parsed = job->last_slice = NULL;
+    job->slice_count = job->parsed_rows = job->hash.components = 0;
+    job->ends_stream = job->damaged = job->resamples = false;
+    memset(job->done, 0, sizeof job->done);
+}
+
+void job_free_memory(Job *job, Allocator *allocator)
+{
+    buffer_free(&job->memory, allocator);
+    buffer_free(&job->scene.slice_data, allocator);
+    buffer_free(&job->scene.entry_points, allocator);
+}
+
+bool job_has_unparsed(const Job *job)
+{
+    return !job->parser.done || job->last_parsed != job->last_slice;
+}
+
+int32_t job_collocated_row(const Job *job)
+{
+    return !job->parser.done && job->parser.slice->collocated ? job->parser.row : -1;
+}
+
+void job_parse(Job *job, int32_t collocated_rows)
+{
+    SliceParser *p = &job->parser;
+    const Layout *layout = job->scene.layout;
+    for (int32_t count = 0; count < layout->width_ctus && job_has_unparsed(job); count++) {
+        if (p->done) {
+            job->last_parsed = job->last_parsed ? job->last_parsed->next : job->slices;
+            slice_parser_start(p, &job->scene, job->last_parsed);
+        }
+        if (job_collocated_row(job) >= collocated_rows)
+            break;
+        job->tools->parse(p);
+        job->damaged |= p->state.failed;
+    }
+}
+
+/* Rows that have lost CTUs copy them from a reference picture. */
+int32_t job_count_parsed_rows(Job *job)
+{
+    const Scene *scene = &job->scene;
+    const Layout *layout = scene->layout;
+    for (; job->parsed_rows < layout->height_ctus && !scene->rows[job->parsed_rows].pending; job->parsed_rows++) {
+        CtuRow *row = &scene->rows[job->parsed_rows];
+        if (job->damaged || job->unclaimed)
+            row->reach = max32(row->reach, (job->parsed_rows + 1) << layout->ctb_log2);
+    }
+    return job->parsed_rows;
+}
+
+static const Dsp *dsp_of(const Job *job)
+{
+    return &job->tools->dsp[job->scene.layout->format.bit_depth > NARROW_MAX_DEPTH];
+}
+
+static void reconstruct(Job *job, int32_t row, Recon *recon)
+{
+    const Layout *layout = job->scene.layout;
+    Strip *strip = &job->strips[row % job->strip_count];
+    strip->top = row << layout->ctb_log2;
+    if (row == 0 && job->scene.ph.ph_lmcs_enabled_flag)
+        prepare_luma_maps(&job->scene);
+    if (row > 0)
+        copy_strip_lines(strip, &job->line_above, strip->top, 1);
+    recon->matrices = &job->tools->matrices;
+    reconstruct_row(recon, &job->scene, dsp_of(job), strip, row);
+    if (row < layout->height_ctus - 1) {
+        job->line_above.top = (row + 1) << layout->ctb_log2;
+        copy_strip_lines(&job->line_above, strip, job->line_above.top, 1);
+    }
+}
+
+void job_run(Job *job, Stage stage, int32_t row, Workspace *workspace)
+{
+    if (stage == STAGE_RECONSTRUCT) {
+        reconstruct(job, row, &workspace->recon);
+    } else if (stage == STAGE_FILTER) {
+        filter_row(&workspace->filter, &job->scene, dsp_of(job), &job->strips[row % job->strip_count], &job->carry,
+                   row);
+        /* The edge along the top of this row was the last use of the records above it. */
+        if (row > 0)
+            arena_release(&job->scene.rows[row - 1].arena, job->parser.chunks);
+    } else {
+        if (row == 0)
+            hasher_start(&job->hasher, job->hash.type);
+        hasher_add(&job->hasher, &job->picture->frame, filtered_lines(job->scene.layout, row + 1));
+    }
+}

@@ -1,0 +1,81 @@
+/* The decoding of one picture: everything it needs, and the steps that do it, each a CTU row's worth. */
+#pragma once
+
+#include "filter/filter.h"
+#include "recon/recon.h"
+#include "sequence/picture.h"
+#include "slice/parser.h"
+#include "verify/hash.h"
+
+enum { MAX_JOB_REFERENCES = 2 * MAX_RPL_ENTRIES, JOB_FINDINGS = 32, MAX_STRIPS = 3 };
+
+typedef enum Stage { STAGE_PARSE, STAGE_RECONSTRUCT, STAGE_FILTER, STAGE_HASH, STAGES } Stage;
+
+/* What all jobs share, and none changes. */
+typedef struct Tools {
+    Scans scans;
+    TransformMatrices matrices;
+    Dsp dsp[2]; /* Up to NARROW_MAX_DEPTH bits, and above. */
+    ParseNextCtu *parse;
+} Tools;
+
+/* One thread's scratch space. */
+typedef struct Workspace {
+    Recon recon;
+    Filter filter;
+} Workspace;
+
+typedef struct Job {
+    Scene scene;
+    const Tools *tools;
+    Picture *picture;
+    Picture *references[MAX_JOB_REFERENCES], *collocated;
+    int32_t reference_count;
+    Slice *slices, *last_slice;
+    const Slice *last_parsed;
+    int32_t slice_count, unclaimed;
+    PictureHash hash;
+    Vet266Place place, hash_place;
+    bool ends_stream, damaged;
+    bool resamples; /* A reference picture has another size, so any of its lines may be read. */
+
+    Buffer memory;
+    int32_t strip_count;
+    Strip strips[MAX_STRIPS], line_above, carry;
+    SliceParser parser;
+    int32_t parsed_rows; /* The parser's own count, which it publishes as done[STAGE_PARSE]. */
+    Hasher hasher;
+    FindingLog log;
+    Vet266Finding findings[JOB_FINDINGS];
+
+    /* Under the scheduler's lock. */
+    int32_t done[STAGES]; /* CTU rows. */
+    bool running[STAGES];
+    struct Job *next;
+} Job;
+
+void tools_init(Tools *tools, bool vector, bool open_bins);
+
+/* Readies a new or recycled job for a picture with this header. False if memory is short. */
+MUST_USE bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph, int32_t strip_count);
+/* Gives the slice its CTUs; or, if one of them has a slice already, none. */
+MUST_USE bool job_claim_ctus(Job *job, const Slice *slice);
+/* Takes over the caller's reference to the slice, and retains its APSs. */
+void job_add_slice(Job *job, Slice *slice);
+/* Keeps the picture until the job is over. False if there are too many. */
+MUST_USE bool job_use_reference(Job *job, Picture *picture);
+/* Reports what is known only at the end, and marks the picture. */
+void job_conclude(Job *job);
+/* Lets go of everything but the job's own memory. */
+void job_clear(Job *job, PicturePool *pictures);
+void job_free_memory(Job *job, Allocator *allocator);
+
+/* The CTU row whose collocated motion the parser needs next, or -1 if it needs none. */
+int32_t job_collocated_row(const Job *job);
+bool job_has_unparsed(const Job *job);
+/* Parses about a row, as far as `collocated_rows` rows of collocated motion allow. */
+void job_parse(Job *job, int32_t collocated_rows);
+/* How many rows are complete. The picture must have all its slices. */
+int32_t job_count_parsed_rows(Job *job);
+/* Any stage but parsing, for one row. */
+void job_run(Job *job, Stage stage, int32_t row, Workspace *workspace);

@@ -1,0 +1,239 @@
+/* The life of a picture: its order count (8.3.1), its start (8.1.2, C.5.2.2), and its job's end. */
+#include "sequence/decoder.h"
+
+static void recycle_job(Decoder *d, Job *job)
+{
+    job_clear(job, &d->pictures);
+    job->next = d->spare_jobs;
+    d->spare_jobs = job;
+}
+
+void retire_jobs(Decoder *d, int32_t keep)
+{
+    for (Job *job; (job = scheduler_take_oldest(&d->scheduler, d->scheduler.job_count > keep));) {
+        job_conclude(job);
+        finding_log_merge(&d->log, &job->log);
+        recycle_job(d, job);
+    }
+}
+
+void free_spare_jobs(Decoder *d)
+{
+    while (d->spare_jobs) {
+        Job *job = d->spare_jobs;
+        d->spare_jobs = job->next;
+        job_free_memory(job, &d->allocator);
+        memory_free(&d->allocator, job);
+    }
+}
+
+static Job *try_new_job(Decoder *d)
+{
+    Job *job = d->spare_jobs;
+    if (job)
+        d->spare_jobs = job->next;
+    else
+        job = memory_allocate_zeroed(&d->allocator, sizeof *job);
+    if (!job)
+        return NULL;
+    job->tools = &d->tools;
+    job->parser.scans = &d->tools.scans;
+    job->parser.chunks = &d->chunks;
+    job->parser.check_block_vectors = d->settings.all_rules;
+    job->parser.state.tracer = (Tracer){d->settings.trace, d->settings.user};
+    job->parser.state.source = d->bin_source;
+    const bool keeps_motion = d->ph.layout->sps->sps_temporal_mvp_enabled_flag && d->ph.ph_inter_slice_allowed_flag;
+    if (job_prepare(job, &d->allocator, &d->ph, min32(d->scheduler.threads, MAX_STRIPS)))
+        job->picture = picture_new(&d->pictures, d->ph.layout, keeps_motion);
+    if (job->picture)
+        return job;
+    recycle_job(d, job);
+    return NULL;
+}
+
+/* Before giving up, frees what only more threads or earlier pictures needed. */
+static Job *new_job(Decoder *d)
+{
+    Job *job = try_new_job(d);
+    if (job)
+        return job;
+    retire_jobs(d, 0);
+    free_spare_jobs(d);
+    chunk_pool_free(&d->chunks);
+    picture_pool_trim(&d->pictures);
+    return try_new_job(d);
+}
+
+/* 8.3.1 */
+static int32_t derive_poc(const Decoder *d, const Reporter *reporter, const Layer *layer, bool starts_sequence)
+{
+    const PictureHeader *ph = &d->ph;
+    const int64_t cycle = (int64_t)1 << ph->layout->sps->poc_lsb_bits, low = ph->ph_pic_order_cnt_lsb;
+    const int64_t step = low - (layer->previous_poc & (cycle - 1));
+    int64_t high = starts_sequence ? 0
+                                   : (layer->previous_poc & -cycle) + (step <= -cycle / 2 ? cycle
+                                                                       : step > cycle / 2 ? -cycle
+                                                                                          : 0);
+    if (ph->ph_poc_msb_cycle_present_flag)
+        high = ph->ph_poc_msb_cycle_val * cycle;
+    return check_range(reporter, RULE_PICTURE_POC_RANGE, "PicOrderCntVal", high + low, INT32_MIN, INT32_MAX)
+               ? (int32_t)(high + low)
+               : (int32_t)low;
+}
+
+/* 7.4.2.4.3. Returns whether the picture starts an access unit, whose POC is then the picture's. */
+static bool enter_access_unit(Decoder *d, const Reporter *reporter, const OperatingPoint *point, const NalHeader *nal,
+                              bool starts_sequence)
+{
+    AccessUnit *unit = &d->access_unit;
+    const int32_t low_mask = (1 << d->ph.layout->sps->poc_lsb_bits) - 1;
+    const bool starts = unit->ended || !point->vps || nal->layer_id <= unit->last_layer ||
+                        (unit->poc & low_mask) != d->ph.ph_pic_order_cnt_lsb;
+    if (starts)
+        *unit = (AccessUnit){.number = unit->number + 1,
+                             .poc = derive_poc(d, reporter, &d->layers[nal->layer_id], starts_sequence)};
+    unit->last_layer = nal->layer_id;
+    return starts;
+}
+
+/* 8.1.1. Says whether the picture can be decoded. */
+static bool follow_random_access(Decoder *d, const Reporter *reporter, const PictureFacts *facts)
+{
+    Layer *layer = &d->layers[facts->layer];
+    const bool leading = facts->type == NAL_RASL || facts->type == NAL_RADL,
+               irap = !facts->mixed_types && nal_is_irap(facts->type);
+    if (!layer->started && !facts->starts_sequence) {
+        if (!layer->reported_start)
+            report(reporter, RULE_SEQUENCE_START, "nal_unit_type",
+                   "the sequence does not start with an IRAP or GDR picture; pictures are skipped until one comes");
+        layer->reported_start = true;
+        return false;
+    }
+    if (facts->starts_sequence)
+        *layer = (Layer){.started = true,
+                         .recovering = facts->type == NAL_GDR,
+                         .recovery_poc = (int64_t)facts->poc + d->ph.ph_recovery_poc_cnt};
+    if (irap)
+        layer->skips_rasl = facts->starts_sequence && facts->type == NAL_CRA;
+    layer->recovering &= facts->poc < layer->recovery_poc && !irap;
+    if (facts->starts_sequence || (facts->temporal_id == 0 && !leading && !facts->non_reference))
+        layer->previous_poc = facts->poc;
+    d->may_lack_references = layer->recovering || (facts->starts_sequence && !nal_is_idr(facts->type)) ||
+                             (leading && facts->mixed_types && layer->skips_rasl);
+    return !(facts->type == NAL_RASL && layer->skips_rasl && !facts->mixed_types);
+}
+
+static void set_dpb_limits(Decoder *d, const OperatingPoint *point)
+{
+    const Sps *sps = d->ph.layout->sps;
+    d->dpb.multilayer = layer_count(point->decoded) > 1;
+    d->dpb.limits = (DpbLimits){MAX_DPB_SIZE - 1, MAX_DPB_SIZE - 1, 0};
+    if (d->dpb.multilayer)
+        d->dpb.limits = point->vps->dpb[point->ols->dpb_index][highest_sublayer(d)];
+    else if (sps->sps_ptl_dpb_hrd_params_present_flag)
+        d->dpb.limits = sps->dpb[highest_sublayer(d)];
+}
+
+/* The picture-level APSs. */
+static void take_parameter_sets(Decoder *d, Reader *r, Scene *scene)
+{
+    const PictureHeader *ph = &d->ph;
+    const Aps *lmcs =
+        ph->ph_lmcs_enabled_flag ? store_aps(&d->store, r, APS_LMCS, "ph_lmcs_aps_id", ph->ph_lmcs_aps_id) : NULL;
+    if (lmcs)
+        derive_lmcs_curve(r, &lmcs->lmcs, ph->layout->format.bit_depth, &scene->lmcs);
+    if (ph->ph_explicit_scaling_list_enabled_flag)
+        scene->scaling_lists =
+            store_aps(&d->store, r, APS_SCALING, "ph_scaling_list_aps_id", ph->ph_scaling_list_aps_id);
+    pool_retain(scene->scaling_lists);
+}
+
+static void describe_picture(const Decoder *d, Picture *picture, const PictureFacts *facts)
+{
+    picture->facts = *facts;
+    picture->access_unit = d->access_unit.number;
+    picture->unreliable = d->layers[facts->layer].recovering || (d->may_lack_references && !facts->starts_sequence);
+    picture->view.poc = facts->poc;
+    picture->view.layer = facts->layer;
+    picture->view.field = d->ph.layout->sps->sps_field_seq_flag ? d->field : VET266_FRAME;
+    picture->view.timestamp = d->unit_stamp.timestamp;
+    picture->view.tag = d->unit_stamp.tag;
+}
+
+/* C.5.2.2. Of several layers, each gives up its own references when its own sequence starts. */
+static void leave_sequence(Decoder *d, const SliceHeader *sh)
+{
+    if (d->dpb.multilayer)
+        dpb_output_all(&d->dpb);
+    else
+        dpb_empty(&d->dpb, !sh->sh_no_output_of_prior_pics_flag);
+}
+
+void start_picture(Decoder *d, Reader *r, const NalHeader *nal, const SliceHeader *sh)
+{
+    const PictureHeader *ph = &d->ph;
+    d->state = SKIPPING;
+    const OperatingPoint point = choose_operating_point(d, r, ph->layout->sps, nal->layer_id);
+    if (r->failed || !layer_in(point.decoded, nal->layer_id))
+        return;
+    PictureFacts facts = {
+        .decoded = true,
+        .type = nal->type,
+        .mixed_types = ph->layout->pps->pps_mixed_nalu_types_in_pic_flag,
+        .non_reference = ph->ph_non_ref_pic_flag,
+        .layer = nal->layer_id,
+        .temporal_id = nal->temporal_id,
+        .index = d->picture_count++,
+    };
+    facts.starts_sequence =
+        !facts.mixed_types && (nal_is_idr(nal->type) ||
+                               (!d->layers[nal->layer_id].started && (nal->type == NAL_CRA || nal->type == NAL_GDR)));
+    facts.starts_access_unit = enter_access_unit(d, &r->reporter, &point, nal, facts.starts_sequence);
+    r->reporter.place.has_poc = true;
+    r->reporter.place.poc = facts.poc = d->access_unit.poc;
+    if (!follow_random_access(d, &r->reporter, &facts))
+        return;
+    set_dpb_limits(d, &point);
+    if (facts.starts_sequence && facts.starts_access_unit)
+        leave_sequence(d, sh);
+    d->job = new_job(d);
+    if (!d->job) {
+        report_no_memory(&r->reporter);
+        return;
+    }
+    Job *job = d->job;
+    d->state = DECODING;
+    d->output =
+        ph->ph_pic_output_flag && !d->layers[nal->layer_id].recovering && layer_in(point.delivered, nal->layer_id);
+    describe_picture(d, job->picture, &facts);
+    d->field = VET266_FRAME;
+    job->place = r->reporter.place;
+    job->scene.frame = &job->picture->frame;
+    job->scene.escape = d->settings.escape;
+    mark_references(d, r, sh, facts.starts_sequence);
+    if (facts.starts_access_unit)
+        dpb_make_room(&d->dpb);
+    else
+        dpb_remove_unused(&d->dpb);
+    take_parameter_sets(d, r, &job->scene);
+    if (r->failed) {
+        job->scene.ph.ph_lmcs_enabled_flag = false;
+        job->damaged = true;
+        finish_picture(d, false);
+        d->state = SKIPPING;
+    }
+}
+
+void finish_picture(Decoder *d, bool ends_stream)
+{
+    Job *job = d->job;
+    d->state = AWAITING_HEADER;
+    d->job = NULL;
+    if (!job)
+        return;
+    job->ends_stream = ends_stream;
+    /* A picture of which nothing arrived is kept for reference, but not shown. */
+    dpb_picture_done(&d->dpb, job->picture, d->output && job->slices);
+    scheduler_submit(&d->scheduler, job);
+    retire_jobs(d, d->lockstep || d->scheduler.threads == 1 ? 0 : d->scheduler.threads + 1);
+}

@@ -1,0 +1,36 @@
+/* Runs the steps of the jobs in flight on any number of threads, the caller's among them.
+ *
+ * A step runs only when all that it reads is final, and no step can fail or wait. So results do not depend on the
+ * number of threads, and an error leaves nobody waiting. Within a picture each stage takes its rows in order:
+ *
+ *     parse r        needs  the motion of row r of the collocated picture
+ *     reconstruct r  needs  parse r, a free strip, and the lines of the reference pictures that row r reaches
+ *     filter r       needs  reconstruct r
+ *     hash r         needs  filter r */
+#pragma once
+
+#include "sequence/job.h"
+
+typedef struct Worker {
+    struct Scheduler *scheduler;
+    Workspace *workspace;
+    pthread_t thread;
+} Worker;
+
+typedef struct Scheduler {
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    Job *jobs; /* In decoding order. */
+    int32_t job_count, sleepers;
+    int32_t threads;
+    Worker workers[VET266_MAX_THREADS]; /* The first is the calling thread. */
+    bool closing;
+} Scheduler;
+
+/* Starts as many of the threads as memory and the system allow. False if not even the caller's can work. */
+MUST_USE bool scheduler_open(Scheduler *scheduler, Allocator *allocator, int32_t threads);
+/* There must be no jobs left. */
+void scheduler_close(Scheduler *scheduler, Allocator *allocator);
+void scheduler_submit(Scheduler *scheduler, Job *job);
+/* Removes and returns the oldest job if it is complete, or NULL. With `wait`, helps until it is. */
+Job *scheduler_take_oldest(Scheduler *scheduler, bool wait);

@@ -1,0 +1,132 @@
+/* Picture headers and slices, from their NAL units into the current job. */
+#include "sequence/decoder.h"
+
+void decode_picture_header(Decoder *d, Reader *r, const NalHeader *nal)
+{
+    if (d->state == AWAITING_SLICE && !d->lost_slice)
+        report(&(Reporter){&d->log, d->ph_place}, RULE_PICTURE_NO_SLICE, NULL,
+               "the picture header is followed by no slice");
+    finish_picture(d, false);
+    layout_release(d->ph.layout);
+    parse_picture_header(r, &d->store, &d->ph);
+    d->ph_place = r->reporter.place;
+    d->ph_nal = *nal;
+    d->lost_slice = false;
+    d->state = r->failed ? SKIPPING : AWAITING_SLICE;
+}
+
+static const Aps *alf_aps(const Decoder *d, Reader *r, const char *element, int32_t id, int32_t part)
+{
+    static const char *const PARTS[4] = {"luma", "chroma", "cross-component Cb", "cross-component Cr"};
+    const Aps *aps = store_aps(&d->store, r, APS_ALF, element, id);
+    if (!aps)
+        return NULL;
+    const int32_t filters = part == 0   ? aps->alf.has_luma
+                            : part == 1 ? aps->alf.chroma_filters
+                                        : aps->alf.cross_filters[part - 2];
+    require(r, filters > 0, RULE_APS_LACKS_FILTER, element, "ALF APS %d has no %s filter", id, PARTS[part]);
+    return aps;
+}
+
+static void resolve_filters(const Decoder *d, Reader *r, Slice *slice)
+{
+    const AlfChoice *alf = &slice->header.shared.alf;
+    for (int32_t i = 0; i < alf->luma_count; i++)
+        slice->alf_luma[i] = alf_aps(d, r, "sh_alf_aps_id_luma", alf->luma_ids[i], 0);
+    if (alf->enabled[1] || alf->enabled[2])
+        slice->alf_chroma = alf_aps(d, r, "sh_alf_aps_id_chroma", alf->chroma_id, 1);
+    for (int32_t i = 0; i < 2; i++)
+        if (alf->cross_enabled[i])
+            slice->alf_cross[i] =
+                alf_aps(d, r, i ? "sh_alf_cc_cr_aps_id" : "sh_alf_cc_cb_aps_id", alf->cross_ids[i], 2 + i);
+}
+
+/* Copies the slice data into the job, and turns the subset sizes into offsets in that copy. */
+static bool keep_data(Decoder *d, const Reader *r, Slice *slice)
+{
+    static const uint8_t PADDING[CABAC_PADDING];
+    Scene *scene = &d->job->scene;
+    const size_t header = r->position / 8;
+    slice->header_bits = r->position;
+    slice->data_start = scene->slice_data.size;
+    slice->data_size = r->source ? 0 : r->end / 8 - header;
+    slice->first_entry_point = scene->entry_points.size / sizeof(size_t);
+    size_t sent = nal_sent_offset(&d->splitter, header), cursor = 0;
+    for (int32_t i = 0; i < slice->header.entry_points; i++) {
+        sent += ((const size_t *)d->subset_sizes.data)[i];
+        const size_t offset = nal_stored_offset(&d->splitter, sent, &cursor) - header;
+        if (!buffer_append(&scene->entry_points, &d->allocator, &offset, sizeof offset))
+            return false;
+    }
+    return (!slice->data_size ||
+            buffer_append(&scene->slice_data, &d->allocator, r->data + header, slice->data_size)) &&
+           buffer_append(&scene->slice_data, &d->allocator, PADDING, sizeof PADDING);
+}
+
+/* Says whether the job has taken the slice. */
+static bool add_slice(Decoder *d, Reader *r, const NalHeader *nal, Slice *slice)
+{
+    Job *job = d->job;
+    const Layout *layout = job->scene.layout;
+    const Subpicture *subpicture = &layout->subpictures[slice->header.subpicture];
+    slice->place = r->reporter.place;
+    slice->ends_stream = r->last_unit;
+    slice->motion_bounds = layout_samples(layout, subpicture->sps_subpic_treated_as_pic_flag
+                                                      ? subpicture->ctus
+                                                      : (Rect){0, 0, layout->width_ctus, layout->height_ctus});
+    if (nal->type == NAL_RASL && d->layers[nal->layer_id].skips_rasl)
+        d->output = false;
+    require(r, job->slice_count < MAX_SLICES, RULE_LIMIT_SLICES, NULL,
+            "the picture has more than %d slices, which no level allows", MAX_SLICES);
+    resolve_filters(d, r, slice);
+    resolve_references(d, r, slice);
+    if (r->failed)
+        return false;
+    if (!keep_data(d, r, slice)) {
+        report_no_memory(&r->reporter);
+        return false;
+    }
+    if (!require(r, job_claim_ctus(job, slice), RULE_SLICE_OVERLAP, "sh_slice_address",
+                 "the slice covers CTUs that an earlier slice of the picture has covered"))
+        return false;
+    job_add_slice(job, slice);
+    while (d->lockstep && job_has_unparsed(job))
+        job_parse(job, INT32_MAX);
+    return true;
+}
+
+void decode_slice(Decoder *d, Reader *r, const NalHeader *nal)
+{
+    const bool has_ph = parse_slice_header_start(r);
+    if (has_ph)
+        decode_picture_header(d, r, nal);
+    if (r->failed || (d->state == SKIPPING && nal->layer_id == d->ph_nal.layer_id))
+        return;
+    const bool headed =
+        d->state != AWAITING_HEADER && nal->layer_id == d->ph_nal.layer_id && (has_ph || d->ph_nal.type == NAL_PH);
+    if (!require(r, headed, RULE_PICTURE_NO_HEADER, "sh_picture_header_in_slice_header_flag",
+                 "the slice has no picture header"))
+        return;
+    Slice *slice = pool_take(&d->slice_pool);
+    if (!slice) {
+        report_no_memory(&r->reporter);
+        return;
+    }
+    if (d->job) {
+        r->reporter.place.has_poc = true;
+        r->reporter.place.poc = d->job->picture->view.poc;
+    }
+    d->subset_sizes.size = 0;
+    parse_slice_header(r, &d->ph, has_ph, nal->type, &slice->header, &d->subset_sizes, &d->allocator);
+    if (d->state == AWAITING_SLICE && !r->failed) {
+        start_picture(d, r, nal, &slice->header);
+        if (d->job)
+            d->job->damaged |= d->lost_slice;
+    }
+    if (d->state == DECODING && !r->failed && add_slice(d, r, nal, slice))
+        return;
+    pool_release(slice);
+    d->lost_slice = true;
+    if (d->job)
+        d->job->damaged |= d->job->unclaimed > 0;
+}

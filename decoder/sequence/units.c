@@ -1,0 +1,120 @@
+/* 8.2: what each kind of NAL unit does. */
+#include "sequence/decoder.h"
+
+Reader unit_reader(Decoder *d)
+{
+    return (Reader){
+        .reporter = {&d->log, {.nal_index = d->nal_index++, .byte_offset = d->splitter.unit_offset}},
+        .tracer = {d->settings.trace, d->settings.user},
+    };
+}
+
+static void decode_sei(Decoder *d, Reader *r, const NalHeader *nal)
+{
+    static const char *const ESCAPES[] = {"eg5", "eg3", "fixed"};
+    const bool suffix = nal->type == NAL_SUFFIX_SEI,
+               of_picture = suffix && d->job && d->job->picture->view.layer == nal->layer_id;
+    if (of_picture) {
+        r->reporter.place.has_poc = true;
+        r->reporter.place.poc = d->job->picture->view.poc;
+    }
+    Sei sei;
+    parse_sei(r, suffix, &sei);
+    if (sei.hash.components && of_picture && d->settings.verify_hashes) {
+        d->job->hash = sei.hash;
+        d->job->hash_place = r->reporter.place;
+    }
+    if (sei.field != VET266_FRAME)
+        d->field = sei.field;
+    if (sei.has_escape && sei.escape != d->settings.escape)
+        report(&r->reporter, RULE_PALETTE_ESCAPE_CODING, NULL,
+               "the stream says that its palette escapes use the coding '%s'%s: decode it with --escape %s",
+               ESCAPES[sei.escape], sei.escape == VET266_ESCAPE_EG5 ? "" : ", which is not H.266", ESCAPES[sei.escape]);
+}
+
+static void decode_parameter_set(Decoder *d, Reader *r, const NalHeader *nal)
+{
+    const Stored *stored = store_parse(&d->store, r, nal);
+    if (!stored)
+        return;
+    if (nal->type == NAL_VPS)
+        d->latest_vps = stored;
+    if (nal->type == NAL_SPS) {
+        const Stored *vps = &d->store.vps[((const Sps *)stored->set)->sps_video_parameter_set_id];
+        d->latest_vps = vps->set ? vps : NULL;
+    }
+}
+
+static void end_sequence(Decoder *d, const NalHeader *nal)
+{
+    finish_picture(d, false);
+    if (nal->type == NAL_EOB) {
+        memset(d->layers, 0, sizeof d->layers);
+        d->opi = (Opi){VET266_AUTO, VET266_AUTO};
+    }
+    d->layers[nal->layer_id] = (Layer){0};
+    if (nal->type == NAL_EOB || !d->dpb.multilayer) {
+        d->access_unit.ended = true;
+        dpb_empty(&d->dpb, true);
+    }
+}
+
+static void decode_payload(Decoder *d, Reader *r, const NalHeader *nal)
+{
+    Aud aud;
+    Opi opi;
+    switch (nal->type) {
+    case NAL_OPI:
+        parse_opi(r, &opi);
+        if (!r->failed)
+            d->opi = opi;
+        break;
+    case NAL_DCI:
+        parse_dci(r);
+        break;
+    case NAL_VPS:
+    case NAL_SPS:
+    case NAL_PPS:
+    case NAL_PREFIX_APS:
+    case NAL_SUFFIX_APS:
+        decode_parameter_set(d, r, nal);
+        break;
+    case NAL_PH:
+        decode_picture_header(d, r, nal);
+        read_trailing_bits(r);
+        break;
+    case NAL_AUD:
+        finish_picture(d, false);
+        d->access_unit.ended = true;
+        parse_aud(r, &aud);
+        break;
+    case NAL_EOS:
+    case NAL_EOB:
+        end_sequence(d, nal);
+        break;
+    case NAL_PREFIX_SEI:
+    case NAL_SUFFIX_SEI:
+        decode_sei(d, r, nal);
+        break;
+    case NAL_FD:
+        parse_filler(r);
+        break;
+    default:
+        if (nal_is_slice(nal->type))
+            decode_slice(d, r, nal);
+    }
+}
+
+void decode_unit(Decoder *d, Reader *r)
+{
+    NalHeader nal;
+    if (!r->source && r->end >= 16)
+        r->reporter.place.nal_type = r->data[1] >> 3;
+    read_nal_header(r, &nal);
+    /* 7.4.2.2: decoders ignore units with reserved values. */
+    if (r->failed || nal.nuh_reserved_zero_bit || nal.layer_id > MAX_LAYER_ID || is_dropped(d, &nal))
+        return;
+    r->reporter.place.has_layer = true;
+    r->reporter.place.layer = nal.layer_id;
+    decode_payload(d, r, &nal);
+}

@@ -1,0 +1,205 @@
+/* 8.5.5: subblock merge candidates, and affine motion. */
+#include "slice/neighbours.h"
+
+static const SpotGroup SIDES[2] = {LEFT_SPOTS, ABOVE_SPOTS};
+/* Top left, top right, bottom left. */
+static const SpotGroup CORNERS[3] = {
+    {3, {SPOT_B2, SPOT_B3, SPOT_A2}}, {2, {SPOT_B1, SPOT_B0}}, {2, {SPOT_A1, SPOT_A0}}};
+
+/* The whole samples that one part of a vector spans over a 4 x 4 subblock, with the filter's taps. */
+static int32_t span(int32_t along, int32_t across)
+{
+    return ((abs32(along) + abs32(across)) >> 11) + 9;
+}
+
+bool affine_falls_back(const AffineModel *m, bool bi)
+{
+    const int32_t xx = 4 * (2048 + m->per_x.x), xy = 4 * m->per_x.y, yx = 4 * m->per_y.x, yy = 4 * (2048 + m->per_y.y);
+    if (bi)
+        return span(xx, yx) * span(yy, xy) > 225;
+    return span(xx, 0) * span(xy, 0) > 165 || span(yx, 0) * span(yy, 0) > 165;
+}
+
+static int32_t rounded_part(int64_t value)
+{
+    return clip_signed((int32_t)((value + (1 << (AFFINE_BITS - 1)) - (value >= 0)) >> AFFINE_BITS), MV_BITS);
+}
+
+static Mv affine_mv_at(const AffineModel *m, int64_t x, int64_t y)
+{
+    return (Mv){rounded_part(m->origin.x + x * m->per_x.x + y * m->per_y.x),
+                rounded_part(m->origin.y + x * m->per_x.y + y * m->per_y.y)};
+}
+
+/* 8.5.5.9 */
+void set_affine_motion(SliceParser *p, CodingUnit *cu, const Motion *base, const AffineMotion *affine)
+{
+    const Rect area = cu_area(cu);
+    const int32_t count = area.width * area.height / 16;
+    AffineMotion *record = new_record(p, sizeof *record);
+    Motion *cells = new_record(p, BYTES(count, Motion));
+    if (!record || !cells)
+        return;
+    *record = *affine;
+    cu->inter_kind = INTER_AFFINE;
+    cu->affine = record;
+    cu->motion = cells;
+    cu->motion_log2 = 2;
+    Motion uniform = {.ref_idx = {base->ref_idx[0], base->ref_idx[1]}, .bcw_idx = is_bi(base) ? base->bcw_idx : 0};
+    AffineModel models[2];
+    bool varies[2] = {false, false};
+    for (int32_t list = 0; list < 2; list++) {
+        if (base->ref_idx[list] < 0)
+            continue;
+        models[list] = affine_model(affine->cp[list], affine->points, cu->log2_width, cu->log2_height);
+        uniform.mv[list] = affine_mv_at(&models[list], area.width / 2, area.height / 2);
+        varies[list] = !affine_falls_back(&models[list], is_bi(base));
+    }
+    for (int32_t y = 2; y < area.height; y += 4)
+        for (int32_t x = 2; x < area.width; x += 4, cells++) {
+            *cells = uniform;
+            for (int32_t list = 0; list < 2; list++)
+                if (varies[list])
+                    cells->mv[list] = affine_mv_at(&models[list], x, y);
+        }
+}
+
+/* 8.5.5.5. Across the top of a CTU only the neighbour's last row of vectors is at hand. */
+static void inherit_control_points(const SliceParser *p, const CodingUnit *cu, const CodingUnit *other, int32_t list,
+                                   Mv cp[3])
+{
+    const Rect area = cu_area(cu), from = cu_area(other);
+    const bool above_ctu = from.y + from.height == p->ctu_y;
+    const Mv bottom[3] = {motion_at(other, from.x, from.y + from.height - 1)->mv[list],
+                          motion_at(other, from.x + from.width - 1, from.y + from.height - 1)->mv[list]};
+    const AffineModel model =
+        affine_model(above_ctu ? bottom : other->affine->cp[list], above_ctu ? 2 : other->affine->points,
+                     other->log2_width, other->log2_height);
+    const int32_t x = area.x - from.x, y = above_ctu ? 0 : area.y - from.y;
+    cp[0] = affine_mv_at(&model, x, y);
+    cp[1] = affine_mv_at(&model, x + area.width, y);
+    cp[2] = affine_mv_at(&model, x, y + area.height);
+}
+
+static Neighbour first_neighbour(const SliceParser *p, const CodingUnit *cu, const SpotGroup *group, bool affine_only)
+{
+    for (int32_t i = 0; i < group->count; i++) {
+        const Neighbour neighbour = inter_neighbour(p, cu, group->spots[i], true);
+        if (neighbour.cu && (!affine_only || neighbour.cu->inter_kind == INTER_AFFINE))
+            return neighbour;
+    }
+    return (Neighbour){NULL, NULL};
+}
+
+/* A set of the four corners, as bits: top left, top right, bottom left, bottom right. */
+static void construct_control_points(const CodingUnit *cu, uint32_t set, const Mv corner[4], Mv cp[3])
+{
+    memcpy(cp, corner, 3 * sizeof *cp);
+    if (set == 0xb) {
+        cp[2] = clip_mv(subtract_mv(add_mv(corner[3], corner[0]), corner[1]));
+    } else if (set == 0xd) {
+        cp[1] = clip_mv(subtract_mv(add_mv(corner[3], corner[0]), corner[2]));
+    } else if (set == 0xe) {
+        cp[0] = clip_mv(subtract_mv(add_mv(corner[1], corner[2]), corner[3]));
+    } else if (set == 0x5) {
+        const Mv per_y = shift_mv_up(subtract_mv(corner[2], corner[0]), AFFINE_BITS - cu->log2_height);
+        const AffineModel model = {shift_mv_up(corner[0], AFFINE_BITS), {per_y.y, -per_y.x}, per_y};
+        cp[1] = affine_mv_at(&model, 1 << cu->log2_width, 0);
+    }
+}
+
+/* 8.5.5.6: a list is usable if all the corners of the set refer to one picture through it. */
+static bool construct_candidate(const CodingUnit *cu, uint32_t set, const Motion corners[4], Motion *base,
+                                AffineMotion *affine)
+{
+    *base = corners[set & 1 ? 0 : 1];
+    affine->points = __builtin_popcount(set);
+    for (int32_t list = 0; list < 2; list++) {
+        Mv vectors[4];
+        for (int32_t i = 0; i < 4; i++) {
+            vectors[i] = corners[i].mv[list];
+            if (set >> i & 1 && corners[i].ref_idx[list] != base->ref_idx[list])
+                base->ref_idx[list] = -1;
+        }
+        construct_control_points(cu, set, vectors, affine->cp[list]);
+    }
+    return has_motion(base);
+}
+
+/* 8.5.5.2 after the temporal candidate. */
+static void find_affine_candidate(const SliceParser *p, const CodingUnit *cu, int32_t to_skip, Motion *base,
+                                  AffineMotion *affine)
+{
+    static const uint8_t SETS[] = {0x7, 0xb, 0xd, 0xe, 0x3, 0x5};
+    for (int32_t side = 0; side < 2; side++) {
+        const Neighbour neighbour = first_neighbour(p, cu, &SIDES[side], true);
+        if (!neighbour.cu || to_skip-- > 0)
+            continue;
+        *base = *neighbour.motion;
+        affine->points = neighbour.cu->affine->points;
+        for (int32_t list = 0; list < 2; list++)
+            if (base->ref_idx[list] >= 0)
+                inherit_control_points(p, cu, neighbour.cu, list, affine->cp[list]);
+        return;
+    }
+    Motion corners[4] = {[3] = derive_temporal_motion(p, cu, false)};
+    for (int32_t i = 0; i < 3; i++) {
+        const Motion *motion = first_neighbour(p, cu, &CORNERS[i], false).motion;
+        corners[i] = motion ? *motion : NO_MOTION;
+    }
+    for (int32_t i = p->sps->sps_6param_affine_enabled_flag ? 0 : 4;
+         i < COUNT_OF(SETS) && p->sps->sps_affine_enabled_flag; i++)
+        if (construct_candidate(cu, SETS[i], corners, base, affine) && to_skip-- == 0)
+            return;
+    *base = (Motion){.ref_idx = {0, p->sh->type == SLICE_B ? 0 : -1}};
+    *affine = (AffineMotion){.points = 2};
+}
+
+void derive_subblock_merge(SliceParser *p, CodingUnit *cu, int32_t index)
+{
+    if (derive_subblock_temporal(p, cu, index == 0) && index-- == 0)
+        return;
+    Motion base;
+    AffineMotion affine = {0};
+    find_affine_candidate(p, cu, index, &base, &affine);
+    set_affine_motion(p, cu, &base, &affine);
+}
+
+static bool inherit_predictor(const SliceParser *p, const CodingUnit *cu, const SpotGroup *group,
+                              const PredictorQuery *query, Mv cp[3])
+{
+    for (int32_t i = 0; i < group->count; i++) {
+        const Neighbour neighbour = inter_neighbour(p, cu, group->spots[i], false);
+        const int32_t list = matching_list(p, neighbour.motion, query);
+        if (list < 0 || neighbour.cu->inter_kind != INTER_AFFINE)
+            continue;
+        inherit_control_points(p, cu, neighbour.cu, list, cp);
+        for (int32_t k = 0; k < 3; k++)
+            cp[k] = round_mv(cp[k], query->amvr_shift);
+        return true;
+    }
+    return false;
+}
+
+/* 8.5.5.7 and 8.5.5.8 */
+void derive_affine_predictor(const SliceParser *p, const CodingUnit *cu, const PredictorQuery *query, int32_t points,
+                             Mv cp[3])
+{
+    int32_t to_skip = query->index;
+    for (int32_t side = 0; side < 2; side++)
+        if (inherit_predictor(p, cu, &SIDES[side], query, cp) && to_skip-- == 0)
+            return;
+    bool found[3];
+    for (int32_t i = 0; i < 3; i++)
+        found[i] = find_spatial_mv(p, cu, &CORNERS[i], query, &cp[i]);
+    if (found[0] && found[1] && (found[2] || points == 2) && to_skip-- == 0)
+        return;
+    /* What is left moves the whole block by one vector. */
+    Mv mv = {0, 0};
+    for (int32_t i = 2; i >= 0 && to_skip >= 0; i--)
+        if (found[i] && to_skip-- == 0)
+            mv = cp[i];
+    if (to_skip == 0 && derive_temporal_mv(p, cu, query->list, query->ref_idx, true, &mv))
+        mv = round_mv(mv, query->amvr_shift);
+    cp[0] = cp[1] = cp[2] = mv;
+}

@@ -1,0 +1,41 @@
+/* What all builds of the slice parser share for findings and traces. */
+#include "slice/bins.h"
+
+const ElementInfo ELEMENTS[ELEMENT_COUNT] = {
+#define ELEMENT(name, clause) {#name, clause},
+#include "slice/elements.def"
+#undef ELEMENT
+};
+
+void bins_fail_range(BinState *state, RuleId rule, ElementId element, int64_t value, int64_t min, int64_t max,
+                     const char *reason)
+{
+    const char *name = ELEMENTS[element].name;
+    if (value >= EXP_GOLOMB_TOO_LONG)
+        bins_fail(state, rule, name, "%s has an Exp-Golomb prefix of %d ones or more, and no legal value has", name,
+                  EXP_GOLOMB_MAX_PREFIX);
+    else if (!state->failed)
+        report_range(&state->reporter, rule, name, value, min, max, reason);
+    state->failed = true;
+}
+
+void bins_fail(BinState *state, RuleId rule, const char *element, const char *format, ...)
+{
+    if (state->failed)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    report_list(&state->reporter, rule, element, format, arguments);
+    va_end(arguments);
+    state->failed = true;
+}
+
+void bins_trace(BinState *state, ElementId element, int64_t value)
+{
+    if (state->failed)
+        return;
+    /* The engine reads 9 bits ahead of the bins that it has decoded. */
+    const size_t bit = state->first_bit + state->element_bit - 9;
+    state->tracer.call(state->tracer.user, &(Vet266Element){ELEMENTS[element].name, ELEMENTS[element].clause, value,
+                                                            bit, state->reporter.place});
+}

@@ -1,0 +1,69 @@
+/* 8.6.2: block vector candidates, and which parts of the IBC buffer a vector may point at. */
+#include "slice/parser.h"
+
+static const Motion *vector_of(const CodingUnit *cu)
+{
+    return cu && cu->mode == MODE_IBC ? &cu->own_motion : NULL;
+}
+
+/* 8.6.2.2 to 8.6.2.4 */
+Mv derive_block_vector_candidate(const SliceParser *p, const CodingUnit *cu, int32_t index)
+{
+    const Rect area = cu_area(cu);
+    const bool spatial = cu->log2_width + cu->log2_height > 4;
+    const Motion *left = spatial ? vector_of(left_cu(p, false, area.x, area.y + area.height - 1)) : NULL;
+    const Motion *above = spatial ? vector_of(above_cu(p, false, area.x + area.width - 1, area.y)) : NULL;
+    if (left && index-- == 0)
+        return left->mv[0];
+    if (above && !(left && same_motion(left, above)) && index-- == 0)
+        return above->mv[0];
+    for (int32_t age = 1; age <= p->ibc_history.count; age++) {
+        const Motion *entry = &p->ibc_history.entries[p->ibc_history.count - age];
+        const bool repeats = age == 1 && ((left && same_motion(left, entry)) || (above && same_motion(above, entry)));
+        if (!repeats && index-- == 0)
+            return entry->mv[0];
+    }
+    return (Mv){0, 0};
+}
+
+/* The buffer is one CTU high, and wraps in both directions. */
+static int32_t buffer_cell(const SliceParser *p, int32_t x, int32_t y)
+{
+    const int32_t width = IBC_BUFFER_SAMPLES >> p->sps->ctb_log2;
+    return ((y & ((1 << p->sps->ctb_log2) - 1)) >> 2) * (width >> 2) + ((x & (width - 1)) >> 2);
+}
+
+static void mark(SliceParser *p, Rect area, bool valid)
+{
+    for (int32_t y = 0; y < area.height; y += 4)
+        memset(&p->ibc_valid[buffer_cell(p, area.x, area.y + y)], valid, (size_t)area.width / 4);
+}
+
+/* 7.4.12.5: starting a 64 x 64 region gives up the one half a buffer away. */
+void ibc_enter_cu(SliceParser *p, const CodingUnit *cu)
+{
+    const int32_t region = 1 << min32(p->sps->ctb_log2, 6), half = IBC_BUFFER_SAMPLES / 2 >> p->sps->ctb_log2;
+    const Rect area = cu_area(cu);
+    if ((area.x | area.y) % region == 0)
+        mark(p, (Rect){area.x + half, area.y, max32(region, area.width), max32(region, area.height)}, false);
+}
+
+void ibc_leave_cu(SliceParser *p, const CodingUnit *cu)
+{
+    mark(p, cu_area(cu), true);
+}
+
+/* 8.6.2.1 */
+bool block_vector_valid(const SliceParser *p, const CodingUnit *cu, Mv vector)
+{
+    const Rect area = cu_area(cu);
+    const int32_t size = 1 << p->sps->ctb_log2, left = area.x + (vector.x >> 4),
+                  top = (area.y + (vector.y >> 4)) & (size - 1);
+    if (top + area.height > size)
+        return false;
+    for (int32_t y = top & ~3; y < top + area.height; y += 4)
+        for (int32_t x = left & ~3; x < left + area.width; x += 4)
+            if (!p->ibc_valid[buffer_cell(p, x, y)])
+                return false;
+    return true;
+}

@@ -1,0 +1,207 @@
+/* 7.3.11.5: a coding unit's prediction mode and transform choices. */
+#include "slice/parser.h"
+
+/* Returns the mode, and sets cu->skip. */
+static PredMode parse_pred_mode(SliceParser *p, const Node *n, CodingUnit *cu)
+{
+    Bins *b = &p->bins;
+    const int32_t area = n->log2_width + n->log2_height;
+    if (n->tree == DUAL_TREE_CHROMA)
+        return MODE_INTRA;
+    const bool may_inter = p->sh->type != SLICE_I && area > 4 && n->mode_type != MODE_TYPE_INTRA;
+    const bool may_ibc =
+        p->sps->sps_ibc_enabled_flag && max32(n->log2_width, n->log2_height) <= 6 && n->mode_type != MODE_TYPE_INTER;
+    if (!may_inter && !may_ibc)
+        return MODE_INTRA;
+    const CodingUnit *left = left_cu(p, false, n->x, n->y), *above = above_cu(p, false, n->x, n->y);
+    cu->skip = BIN_FLAG(b, cu_skip_flag, (left && left->skip) + (above && above->skip));
+    if (cu->skip && !may_inter)
+        return MODE_IBC;
+    if (!cu->skip && may_inter && n->mode_type == MODE_TYPE_ALL &&
+        BIN_FLAG(b, pred_mode_flag, is_intra(left) || is_intra(above)))
+        return MODE_INTRA;
+    if (may_ibc &&
+        BIN_FLAG(b, pred_mode_ibc_flag, (left && left->mode == MODE_IBC) + (above && above->mode == MODE_IBC)))
+        return MODE_IBC;
+    return may_inter ? MODE_INTER : MODE_INTRA;
+}
+
+static bool palette_allowed(const SliceParser *p, const Node *n)
+{
+    const bool chroma = n->tree == DUAL_TREE_CHROMA;
+    const int32_t area =
+        n->log2_width + n->log2_height - p->sps->format.shift_x[chroma] - p->sps->format.shift_y[chroma];
+    return p->sps->sps_palette_enabled_flag && palette_size_allowed(max32(n->log2_width, n->log2_height), area) &&
+           !(chroma && n->mode_type == MODE_TYPE_INTRA);
+}
+
+/* 7.3.11.6 */
+static void parse_palette_coding(SliceParser *p, const Node *n, CodingUnit *cu)
+{
+    const PaletteTree tree = n->tree == SINGLE_TREE            ? PALETTE_SINGLE_TREE
+                             : n->tree == DUAL_TREE_CHROMA     ? PALETTE_DUAL_CHROMA
+                             : n->mode_type == MODE_TYPE_INTRA ? PALETTE_LOCAL_LUMA
+                                                               : PALETTE_DUAL_LUMA;
+    Palette *palette = new_record(p, sizeof *palette);
+    if (!palette)
+        return;
+    cu->palette = palette;
+    PaletteShape *shape = &palette->shape;
+    *shape = palette_shape(tree, p->sps->format.chroma, n->log2_width, n->log2_height);
+    shape->bit_depth = p->sps->format.bit_depth;
+    shape->escape = p->scene->escape;
+    PalettePredictor *predictor = &p->adaptive.palette[shape->first_component];
+    parse_palette_table(&p->bins, shape, predictor, &palette->table);
+    if (palette->table.has_escapes)
+        parse_qp_changes(p, n->tree != DUAL_TREE_CHROMA, n->tree != DUAL_TREE_LUMA);
+    derive_qp(p, cu);
+    for (int32_t c = 0; c < 3; c++)
+        shape->escape_qp[c] = max32(p->sps->min_ts_qp, cu->qp[c]);
+    const int32_t samples = 1 << (shape->log2_width + shape->log2_height);
+    palette->indices = new_record(p, (size_t)samples);
+    palette->escapes =
+        reserve_record(p, BYTES(palette->table.has_escapes ? samples * shape->components : 0, PaletteEscape));
+    if (p->state.failed)
+        return;
+    parse_palette_samples(&p->bins, palette);
+    arena_commit(&p->ctu_row->arena, BYTES(palette->escape_count, PaletteEscape));
+    update_palette_predictor(predictor, shape, &palette->table);
+}
+
+/* Returns cu_sbt_quad_flag. */
+static bool parse_sbt(SliceParser *p, CodingUnit *cu)
+{
+    Bins *b = &p->bins;
+    const int32_t w = cu->log2_width, h = cu->log2_height, longer = max32(w, h);
+    if (!p->sps->sps_sbt_enabled_flag || cu->mode != MODE_INTER || cu->ciip || longer > p->sps->max_tb_log2 ||
+        longer < 3 || !BIN_FLAG(b, cu_sbt_flag, w + h <= 8))
+        return false;
+    const bool quarter = longer >= 4 && BIN_FLAG(b, cu_sbt_quad_flag, 0);
+    const int32_t least = quarter ? 4 : 3;
+    const bool horizontal = w >= least && h >= least ? BIN_FLAG(b, cu_sbt_horizontal_flag,
+                                                                w == h  ? 0
+                                                                : w < h ? 1
+                                                                        : 2)
+                                                     : h >= least;
+    cu->sbt = horizontal ? CUT_HORIZONTAL : CUT_VERTICAL;
+    cu->sbt_second = BIN_FLAG(b, cu_sbt_pos_flag, 0);
+    return quarter;
+}
+
+static void parse_lfnst(SliceParser *p, CodingUnit *cu)
+{
+    const ResidualSummary *summary = &p->summary;
+    const bool chroma = cu->tree == DUAL_TREE_CHROMA;
+    const int32_t shorter = min32(floor_log2(cu->tus->width) - p->sps->format.shift_x[chroma],
+                                  floor_log2(cu->tus->height) - p->sps->format.shift_y[chroma]);
+    if (shorter < (!chroma && cu->intra.mip[0] ? 4 : 2) ||
+        max32(cu->log2_width, cu->log2_height) > p->sps->max_tb_log2 || summary->any_transform_skip ||
+        summary->lfnst_too_far || !(cu->isp || summary->lfnst_beyond_dc))
+        return;
+    const int32_t dual = cu->tree != SINGLE_TREE;
+    cu->lfnst_idx = (uint8_t)bins_unary(&p->bins, EL_lfnst_idx, 2, (UnaryContexts){CTX_lfnst_idx + dual, 2, 2 - dual});
+}
+
+static void parse_mts(SliceParser *p, CodingUnit *cu)
+{
+    const bool enabled = cu->mode == MODE_INTRA ? p->sps->sps_explicit_mts_intra_enabled_flag
+                                                : cu->mode == MODE_INTER && p->sps->sps_explicit_mts_inter_enabled_flag;
+    if (enabled && p->summary.mts_beyond_dc && !p->summary.mts_too_far && !cu->lfnst_idx && !cu->isp && !cu->sbt &&
+        max32(cu->log2_width, cu->log2_height) <= 5)
+        cu->mts_idx = (uint8_t)bins_unary(&p->bins, EL_mts_idx, 4, (UnaryContexts){CTX_mts_idx, 4, 1});
+}
+
+static void parse_act(SliceParser *p, CodingUnit *cu)
+{
+    cu->act = p->sps->sps_act_enabled_flag && cu->tree == SINGLE_TREE && BIN_FLAG(&p->bins, cu_act_enabled_flag, 0);
+}
+
+static void parse_prediction_and_residual(SliceParser *p, const Node *n, CodingUnit *cu)
+{
+    bool quarter = false;
+    if (cu->mode == MODE_INTRA) {
+        parse_act(p, cu);
+        parse_intra_modes(p, n, cu);
+        cu->coded = true;
+    } else {
+        const bool merged = cu->mode == MODE_IBC ? parse_block_vector(p, cu) : parse_motion(p, cu);
+        cu->coded = merged ? !cu->skip : BIN_FLAG(&p->bins, cu_coded_flag, 0);
+        if (cu->coded) {
+            quarter = parse_sbt(p, cu);
+            parse_act(p, cu);
+        }
+    }
+    p->summary = (ResidualSummary){0};
+    parse_transform_tree(p, cu, quarter);
+    if (cu->coded && !p->state.failed) {
+        if (cu->mode == MODE_INTRA && p->sps->sps_lfnst_enabled_flag)
+            parse_lfnst(p, cu);
+        parse_mts(p, cu);
+    }
+    derive_qp(p, cu);
+}
+
+/* Makes the CU visible to those that follow. */
+static void enter_cu(SliceParser *p, CodingUnit *cu)
+{
+    const int32_t columns = 1 << (cu->log2_width - 2), rows = 1 << (cu->log2_height - 2);
+    const bool chroma = cu->tree == DUAL_TREE_CHROMA;
+    const ptrdiff_t stride = p->scene->map_stride;
+    const CodingUnit **map = &p->scene->cu_map[chroma][(cu->y >> 2) * stride + (cu->x >> 2)];
+    const int32_t first_column = cu->tree == DUAL_TREE_LUMA ? 0 : columns - 1;
+    for (int32_t y = 0; y < rows - 1; y++, map += stride)
+        for (int32_t x = first_column; x < columns; x++)
+            map[x] = cu;
+    for (int32_t x = 0; x < columns; x++)
+        map[x] = cu;
+    if (!chroma)
+        memset(&p->parsed_width[(cu->y - p->ctu_y) >> 2], ((cu->x - p->ctu_x) >> 2) + columns, (size_t)rows);
+    *p->link = cu;
+    p->link = &cu->next;
+}
+
+/* Zeros are read past the end of the data, so a CU that has reached them is not to be trusted. */
+static void check_data_end(SliceParser *p)
+{
+    if (SOURCE_OF(&p->bins) || LIKELY(cabac_bits_read(&p->bins.cabac) <= 8 * p->slice->data_size))
+        return;
+    if (p->slice->ends_stream)
+        bins_fail(&p->state, RULE_STREAM_ENDS_EARLY, NULL, "the stream ends early, in the middle of a slice");
+    else
+        bins_fail(&p->state, RULE_SLICE_TRUNCATED, NULL, "the slice data runs out before its last CTU");
+}
+
+void parse_coding_unit(SliceParser *p, const Node *n)
+{
+    p->state.reporter.place.x = n->x;
+    p->state.reporter.place.y = n->y;
+    CodingUnit *cu = new_record(p, sizeof *cu);
+    if (!cu)
+        return;
+    *cu = (CodingUnit){
+        .motion = &cu->own_motion,
+        .x = (uint16_t)n->x,
+        .y = (uint16_t)n->y,
+        .log2_width = (uint8_t)n->log2_width,
+        .log2_height = (uint8_t)n->log2_height,
+        .motion_log2 = MAX_CTB_LOG2,
+        .qt_depth = (uint8_t)n->qt_depth,
+        .tree = (uint8_t)n->tree,
+    };
+    p->cu = cu;
+    const bool tracks_ibc = p->check_block_vectors && p->sps->sps_ibc_enabled_flag && n->tree != DUAL_TREE_CHROMA;
+    if (tracks_ibc)
+        ibc_enter_cu(p, cu);
+    cu->mode = (uint8_t)parse_pred_mode(p, n, cu);
+    if (cu->mode == MODE_INTRA && palette_allowed(p, n) && BIN_FLAG(&p->bins, pred_mode_plt_flag, 0)) {
+        cu->mode = MODE_PLT;
+        parse_palette_coding(p, n, cu);
+        parse_transform_tree(p, cu, false);
+    } else {
+        parse_prediction_and_residual(p, n, cu);
+    }
+    if (tracks_ibc)
+        ibc_leave_cu(p, cu);
+    enter_cu(p, cu);
+    check_data_end(p);
+}

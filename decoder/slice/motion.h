@@ -1,0 +1,102 @@
+/* Arithmetic on motion that both derivation and prediction need. */
+#pragma once
+
+#include "slice/records.h"
+
+#define NO_MOTION ((Motion){.ref_idx = {-1, -1}})
+
+static inline bool same_mv(Mv a, Mv b)
+{
+    return a.x == b.x && a.y == b.y;
+}
+static inline Mv add_mv(Mv a, Mv b)
+{
+    return (Mv){a.x + b.x, a.y + b.y};
+}
+static inline Mv negate_mv(Mv a)
+{
+    return (Mv){-a.x, -a.y};
+}
+static inline Mv subtract_mv(Mv a, Mv b)
+{
+    return add_mv(a, negate_mv(b));
+}
+static inline Mv clip_mv(Mv a)
+{
+    return (Mv){clip_signed(a.x, MV_BITS), clip_signed(a.y, MV_BITS)};
+}
+static inline Mv wrap_mv(Mv a)
+{
+    return (Mv){wrap_signed(a.x, MV_BITS), wrap_signed(a.y, MV_BITS)};
+}
+static inline Mv shift_mv_down(Mv a, int32_t bits)
+{
+    return (Mv){round_to_zero(a.x, bits), round_to_zero(a.y, bits)};
+}
+static inline Mv shift_mv_up(Mv a, int32_t bits)
+{
+    return (Mv){shift_left(a.x, bits), shift_left(a.y, bits)};
+}
+/* 8.5.2.14, to a multiple of 1 << bits. */
+static inline Mv round_mv(Mv a, int32_t bits)
+{
+    return shift_mv_up(shift_mv_down(a, bits), bits);
+}
+
+static inline bool is_bi(const Motion *m)
+{
+    return (m->ref_idx[0] | m->ref_idx[1]) >= 0;
+}
+static inline bool has_motion(const Motion *m)
+{
+    return (m->ref_idx[0] & m->ref_idx[1]) >= 0;
+}
+
+static inline bool same_motion(const Motion *a, const Motion *b)
+{
+    return memcmp(a, b, offsetof(Motion, bcw_idx)) == 0;
+}
+
+/* One list of a StoredMotion is 0 if unused, and otherwise these fields from the low bits up. */
+enum { STORED_Y = MV_BITS, STORED_DISTANCE = 2 * MV_BITS, STORED_LONG_TERM = STORED_DISTANCE + 16, STORED_USED };
+
+static inline StoredMotion store_motion(const Slice *slice, const Motion *m)
+{
+    StoredMotion stored = {{0, 0}};
+    const uint32_t mask = (1U << MV_BITS) - 1;
+    for (int32_t i = 0; i < 2; i++) {
+        if (m->ref_idx[i] < 0)
+            continue;
+        const Reference *ref = &slice->refs[i][m->ref_idx[i]];
+        stored.list[i] = ((uint32_t)m->mv[i].x & mask) | (uint64_t)((uint32_t)m->mv[i].y & mask) << STORED_Y |
+                         (uint64_t)(uint16_t)ref->distance << STORED_DISTANCE |
+                         (uint64_t)ref->long_term << STORED_LONG_TERM | (uint64_t)1 << STORED_USED;
+    }
+    return stored;
+}
+
+/* 8.5.5.9: the vector at a block's corner and its change for each sample, with AFFINE_BITS more fraction bits. */
+enum { AFFINE_BITS = 7 };
+
+typedef struct AffineModel {
+    Mv origin, per_x, per_y;
+} AffineModel;
+
+static inline AffineModel affine_model(const Mv cp[3], int32_t points, int32_t log2_width, int32_t log2_height)
+{
+    const Mv per_x = shift_mv_up(subtract_mv(cp[1], cp[0]), AFFINE_BITS - log2_width);
+    const Mv per_y =
+        points == 3 ? shift_mv_up(subtract_mv(cp[2], cp[0]), AFFINE_BITS - log2_height) : (Mv){-per_x.y, per_x.x};
+    return (AffineModel){shift_mv_up(cp[0], AFFINE_BITS), per_x, per_y};
+}
+
+/* fallbackModeTriggered: the subblocks would read too large an area, so all take the vector at the centre. */
+bool affine_falls_back(const AffineModel *model, bool bi);
+
+/* 8.5.7.2: a geometric partition's signed distance from its edge is `base + x * per_x + y * per_y` at luma sample
+ * (x, y), and is positive in the first part. */
+typedef struct GeometricEdge {
+    int32_t base, per_x, per_y;
+} GeometricEdge;
+
+GeometricEdge geometric_edge(int32_t partition, int32_t width, int32_t height);

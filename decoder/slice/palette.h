@@ -1,0 +1,71 @@
+/* Palette mode (7.3.11.6, 7.4.12.6, 8.4.5.3): its records, its bounds, and its parsing. */
+#pragma once
+
+#include "base/limits.h"
+#include "slice/bins.h"
+
+/* What a CU's tree and size make of palette mode. */
+typedef struct PaletteShape {
+    int32_t first_component, components; /* Those that this CU codes. */
+    int32_t max_entries, max_predictor;
+    int32_t log2_width, log2_height; /* In samples of the first component. */
+    int32_t shift_x, shift_y;        /* Subsampling of the other components, relative to the first. */
+    int32_t bit_depth;
+    Vet266Escape escape;
+    int32_t escape_qp[3]; /* qP by component; known only once the table has been read. */
+} PaletteShape;
+
+typedef struct PalettePredictor {
+    int32_t size;
+    uint16_t entries[PALETTE_MAX_PREDICTOR][3];
+} PalettePredictor;
+
+typedef struct PaletteTable {
+    int32_t size;
+    bool has_escapes, transposed;
+    uint64_t reused; /* By predictor index. */
+    /* One more than the limit: the index after the last entry is the escape symbol, and looks up a zero. */
+    uint16_t entries[PALETTE_MAX_ENTRIES + 1][3];
+} PaletteTable;
+
+typedef struct PaletteEscape {
+    uint32_t x : PALETTE_MAX_SIDE_LOG2, y : PALETTE_MAX_SIDE_LOG2; /* In samples of the first component. */
+    uint32_t component : 2;
+    uint32_t value : MAX_BIT_DEPTH + 1;
+} PaletteEscape;
+
+/* A palette CU, ready for reconstruction. Each index is at most table.size. */
+typedef struct Palette {
+    PaletteShape shape;
+    PaletteTable table;
+    uint8_t *indices;       /* One for each sample, in raster order. */
+    PaletteEscape *escapes; /* With room for one for each sample and component. */
+    int32_t escape_count;
+} Palette;
+
+typedef enum PaletteTree {
+    PALETTE_SINGLE_TREE,
+    PALETTE_DUAL_LUMA,
+    PALETTE_DUAL_CHROMA,
+    PALETTE_LOCAL_LUMA
+} PaletteTree;
+
+/* Whether a CU of this size, in samples of its first component, may use palette mode. 128 luma samples may not. */
+static inline bool palette_size_allowed(int32_t luma_side_log2, int32_t area_log2)
+{
+    return luma_side_log2 <= PALETTE_MAX_SIDE_LOG2 && (1 << area_log2) > PALETTE_GROUP;
+}
+
+/* The length of an escape value in the `fixed` coding. */
+static inline int32_t fixed_escape_bits(int32_t bit_depth, int32_t qp)
+{
+    return max32(1, bit_depth - (qp - 4) / 6);
+}
+
+/* The size is in luma samples. */
+PaletteShape palette_shape(PaletteTree tree, Vet266Chroma chroma, int32_t log2_width, int32_t log2_height);
+void update_palette_predictor(PalettePredictor *predictor, const PaletteShape *shape, const PaletteTable *table);
+/* 7.3.11.6 up to palette_transpose_flag. */
+void parse_palette_table(Bins *bins, const PaletteShape *shape, const PalettePredictor *predictor, PaletteTable *table);
+/* The rest, which follows the QP elements. */
+void parse_palette_samples(Bins *bins, Palette *palette);

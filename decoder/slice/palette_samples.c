@@ -1,0 +1,128 @@
+/* 7.3.11.6: the index of each sample and the escape values, in groups of 16 along a traverse scan. */
+#include "slice/palette.h"
+
+/* The scan runs back and forth along lines: rows, or columns when it is transposed. */
+typedef struct PaletteScan {
+    int32_t line_log2;
+    int32_t along, across; /* Steps in the index map within a line, and from line to line. */
+    int32_t max_index;
+    int32_t run_start;
+    bool copies_above; /* The type of the current run. */
+    int32_t index;     /* Of the sample before. */
+} PaletteScan;
+
+/* Bit i is about sample i of the group. */
+typedef struct PaletteGroup {
+    int32_t start;
+    uint32_t new_index, copies_above, follows_copy;
+    uint32_t escapes;
+} PaletteGroup;
+
+/* 6.5.3: where scan position `n` lies in the index map. */
+static inline int32_t map_offset(const PaletteScan *scan, int32_t n)
+{
+    const int32_t line = n >> scan->line_log2, mask = (1 << scan->line_log2) - 1;
+    return line * scan->across + ((line & 1 ? ~n : n) & mask) * scan->along;
+}
+
+/* 9.3.4.2.11 */
+static inline int32_t run_copy_context(bool copies_above, int32_t length)
+{
+    static const uint8_t INCREMENTS[2][5] = {{0, 1, 2, 3, 4}, {5, 6, 6, 7, 7}};
+    return CTX_run_copy_flag + INCREMENTS[copies_above][min32(length, 4)];
+}
+
+static inline void parse_runs(Bins *bins, PaletteScan *scan, PaletteGroup *group)
+{
+    for (int32_t i = 0; i < PALETTE_GROUP; i++) {
+        const int32_t n = group->start + i;
+        if (n == 0 ||
+            !bins_flag_inline(bins, EL_run_copy_flag, run_copy_context(scan->copies_above, n - scan->run_start - 1))) {
+            group->follows_copy |= (uint32_t)scan->copies_above << i;
+            /* The first line has nothing above it, and one copying run never follows another. */
+            scan->copies_above =
+                n >> scan->line_log2 && !scan->copies_above && BIN_FLAG(bins, copy_above_palette_indices_flag, 0);
+            scan->run_start = n;
+            group->new_index |= (uint32_t)!scan->copies_above << i;
+        }
+        group->copies_above |= (uint32_t)scan->copies_above << i;
+    }
+}
+
+static inline void parse_indices(Bins *bins, PaletteScan *scan, PaletteGroup *group, const Palette *palette)
+{
+    uint8_t *const indices = palette->indices;
+    const int32_t escape_index = palette->table.size;
+    int32_t index = scan->index;
+    for (int32_t i = 0; i < PALETTE_GROUP; i++) {
+        const int32_t n = group->start + i, at = map_offset(scan, n);
+        /* A new index cannot be the one with which the run before it would have gone on. */
+        if ((group->copies_above | group->follows_copy) >> i & 1)
+            index = indices[at - scan->across];
+        if (group->new_index >> i & 1) {
+            const int32_t coded = bins_truncated_binary(bins, EL_palette_idx_idc, scan->max_index - (n > 0));
+            index = coded + (n > 0 && coded >= index);
+        }
+        indices[at] = (uint8_t)index;
+        group->escapes |= (uint32_t)(index == escape_index) << i;
+    }
+    scan->index = index;
+}
+
+static int32_t parse_escape_value(Bins *bins, const PaletteShape *shape, int32_t c)
+{
+    if (shape->escape == VET266_ESCAPE_FIXED)
+        return bins_fixed(bins, EL_palette_escape_val, fixed_escape_bits(shape->bit_depth, shape->escape_qp[c]));
+    const int32_t agreed = (1 << shape->bit_depth) - 1, most = (2 << shape->bit_depth) - 1;
+    const int32_t value =
+        bins_exp_golomb(bins, EL_palette_escape_val, shape->escape == VET266_ESCAPE_EG3 ? 3 : 5, most);
+    if (value > most) {
+        bins_fail_range(bins->state, RULE_PALETTE_ESCAPE_VALUE, EL_palette_escape_val, value, 0, most,
+                        "it has more than BitDepth + 1 bits");
+        return 0;
+    }
+    if (value > agreed && !bins->state->failed)
+        report_range(&bins->state->reporter, RULE_PALETTE_ESCAPE_DISPUTED, "palette_escape_val", value, 0, agreed,
+                     "some decoders refuse a value of more than BitDepth bits");
+    return value;
+}
+
+/* Component by component; subsampled chroma has a value only where it has a sample. */
+static void parse_escapes(Bins *bins, const PaletteScan *scan, const PaletteGroup *group, Palette *palette)
+{
+    const PaletteShape *shape = &palette->shape;
+    for (int32_t k = 0; k < shape->components; k++)
+        for (int32_t i = 0; i < PALETTE_GROUP; i++) {
+            if (!(group->escapes >> i & 1))
+                continue;
+            const int32_t at = map_offset(scan, group->start + i), c = shape->first_component + k;
+            const int32_t x = at & ((1 << shape->log2_width) - 1), y = at >> shape->log2_width;
+            if (k > 0 && ((x & shape->shift_x) || (y & shape->shift_y)))
+                continue;
+            const int32_t value = parse_escape_value(bins, shape, c);
+            palette->escapes[palette->escape_count++] =
+                (PaletteEscape){(uint32_t)x & 63, (uint32_t)y & 63, (uint32_t)c & 3, (uint32_t)value & 0x1ffff};
+        }
+}
+
+void parse_palette_samples(Bins *bins, Palette *palette)
+{
+    const PaletteShape *shape = &palette->shape;
+    const PaletteTable *table = &palette->table;
+    const int32_t width = 1 << shape->log2_width, samples = width << shape->log2_height;
+    PaletteScan scan = {
+        .line_log2 = table->transposed ? shape->log2_height : shape->log2_width,
+        .along = table->transposed ? width : 1,
+        .across = table->transposed ? 1 : width,
+        .max_index = table->size + table->has_escapes - 1,
+    };
+    palette->escape_count = 0;
+    for (int32_t start = 0; start < samples && !bins->state->failed; start += PALETTE_GROUP) {
+        PaletteGroup group = {.start = start};
+        if (scan.max_index > 0)
+            parse_runs(bins, &scan, &group);
+        parse_indices(bins, &scan, &group, palette);
+        if (group.escapes)
+            parse_escapes(bins, &scan, &group, palette);
+    }
+}

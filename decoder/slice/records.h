@@ -1,0 +1,207 @@
+/* What the slice parser hands on. Everything in these records is valid, so later stages check nothing. */
+#pragma once
+
+#include "base/arena.h"
+#include "dsp/dsp.h"
+#include "headers/slice_header.h"
+#include "slice/palette.h"
+
+/* In 1/16 luma sample; each part fits MV_BITS. */
+typedef struct Mv {
+    int32_t x, y;
+} Mv;
+
+enum { MV_BITS = 18 };
+
+/* A list that is not used has ref_idx -1 and a zero vector. */
+typedef struct Motion {
+    Mv mv[2];
+    int8_t ref_idx[2];
+    uint8_t bcw_idx;
+    bool half_sample; /* hpelIfIdx */
+} Motion;
+
+typedef enum PredMode { MODE_INTER, MODE_INTRA, MODE_IBC, MODE_PLT } PredMode;
+typedef enum TreeType { SINGLE_TREE, DUAL_TREE_LUMA, DUAL_TREE_CHROMA } TreeType;
+typedef enum InterKind { INTER_WHOLE, INTER_SUBBLOCK_TEMPORAL, INTER_AFFINE, INTER_GEOMETRIC } InterKind;
+/* A division of a CU for ISP or SBT, by the direction of the cut. */
+typedef enum Cut { CUT_NONE, CUT_HORIZONTAL, CUT_VERTICAL } Cut;
+
+enum {
+    INTRA_PLANAR = 0,
+    INTRA_DC = 1,
+    INTRA_HORIZONTAL = 18,
+    INTRA_DIAGONAL = 34,
+    INTRA_VERTICAL = 50,
+    INTRA_LAST_ANGULAR = 66,
+    INTRA_LT_CCLM = 81,
+    INTRA_L_CCLM = 82,
+    INTRA_T_CCLM = 83,
+};
+
+/* A nonzero TransCoeffLevel in the high bits, and y * MAX_CODED + x in the low ones. */
+typedef int32_t Coefficient;
+enum { COEFFICIENT_PLACE_BITS = 2 * MAX_CODED_LOG2 };
+
+typedef struct TransformBlock {
+    const Coefficient *coefficients;
+    uint16_t count;
+    bool coded, transform_skip;
+} TransformBlock;
+
+/* Positions and sizes are in luma samples, in a chroma tree too. With ISP, the last unit has the CU's chroma. */
+typedef struct TransformUnit {
+    uint16_t x, y;
+    uint8_t width, height; /* Powers of 2, except in the empty part of an SBT CU. */
+    uint8_t joint_mode;    /* TuCResMode */
+    TransformBlock blocks[3];
+} TransformUnit;
+
+typedef struct IntraModes {
+    uint8_t mode[2]; /* Luma, chroma. Planar where MIP is used. */
+    bool mip[2];
+    uint8_t mip_mode, ref_line;
+    bool mip_transposed;
+    uint8_t luma_mode_for_chroma; /* What LFNST takes for CCLM. */
+} IntraModes;
+
+typedef struct AffineMotion {
+    int32_t points; /* 2 or 3 control points. */
+    Mv cp[2][3];
+} AffineMotion;
+
+typedef struct GeometricMotion {
+    int32_t partition;
+    Motion parts[2];
+} GeometricMotion;
+
+typedef struct CodingUnit {
+    const struct CodingUnit *next;
+    const TransformUnit *tus;
+    /* The motion of an inter or IBC CU: a grid of cells of 1 << motion_log2 samples, which may be `own_motion`. */
+    const Motion *motion;
+    union {
+        const Palette *palette;
+        const AffineMotion *affine;
+        const GeometricMotion *geometric;
+    };
+    union {
+        Motion own_motion;
+        IntraModes intra;
+    };
+    uint16_t x, y;
+    uint8_t log2_width, log2_height, motion_log2, tu_count, qt_depth;
+    uint8_t mode, tree, inter_kind; /* PredMode, TreeType, InterKind */
+    uint8_t isp, sbt;               /* Cut */
+    uint8_t lfnst_idx, mts_idx;
+    int8_t qp_y;
+    uint8_t qp[4]; /* Qp' of Y, Cb, Cr and joint CbCr. */
+    bool skip, coded, ciip, act, sbt_second, bdpcm[2];
+    bool refinable; /* Regular merge without MMVD: DMVR may apply. */
+    bool symmetric;
+} CodingUnit;
+
+typedef enum SaoType { SAO_NONE, SAO_BAND, SAO_EDGE } SaoType;
+
+typedef struct Sao {
+    uint8_t type;     /* SaoType */
+    uint8_t position; /* The first band, or the edge class. */
+    int16_t offsets[4];
+} Sao;
+
+typedef struct CtuAlf {
+    bool enabled[3];
+    uint8_t luma_set;                          /* Fixed sets first, then the slice's APSs. */
+    uint8_t chroma_filter[2], cross_filter[2]; /* The second is 0 for none. */
+} CtuAlf;
+
+enum { SCALE_BITS = 14, UNSCALED = 1 << SCALE_BITS };
+
+typedef struct Reference {
+    const Frame *frame;
+    int32_t distance; /* The current POC minus its POC, clipped to 16 bits. */
+    bool long_term, resampled;
+    int32_t scale[2]; /* RefPicScale */
+} Reference;
+
+typedef struct Slice {
+    SliceHeader header;
+    Reference refs[2][MAX_ACTIVE_REFS];
+    const Frame *collocated; /* NULL without temporal motion prediction. */
+    bool no_backward_prediction;
+    int32_t symmetric_ref[2]; /* -1 if there is no pair. */
+    Rect motion_bounds;       /* The subpicture if it is treated as a picture, else the picture. */
+    const Aps *alf_luma[MAX_ALF_LUMA_APS], *alf_chroma, *alf_cross[2];
+    /* The slice data, and the offsets in it at which later subsets claim to start, as positions in Scene buffers. */
+    size_t data_start, data_size, first_entry_point, header_bits;
+    bool ends_stream;
+    Vet266Place place;
+    struct Slice *next;
+} Slice;
+
+/* Neighbouring CTUs in the same slice and tile. */
+enum { HAS_LEFT = 1, HAS_ABOVE = 2, HAS_ABOVE_LEFT = 4, HAS_ABOVE_RIGHT = 8 };
+
+typedef struct Ctu {
+    const Slice *slice;    /* NULL if no slice claims it. Set before any stage runs. */
+    const CodingUnit *cus; /* NULL if it is lost. */
+    uint8_t neighbours;
+    Sao sao[3];
+    CtuAlf alf;
+} Ctu;
+
+typedef struct CtuRow {
+    Arena arena;
+    int32_t reach;   /* Inter prediction reads no luma line at or below this one. */
+    int32_t pending; /* CTUs that slices have claimed and not yet parsed. */
+} CtuRow;
+
+/* One picture's headers and records. */
+typedef struct Scene {
+    const Layout *layout;
+    PictureHeader ph;
+    Frame *frame;
+    const Frame *stand_in; /* What lost CTUs are copied from; NULL for grey. */
+    Vet266Escape escape;
+    const Aps *scaling_lists;
+    LmcsCurve lmcs;
+    LumaMap lmcs_forward, lmcs_inverse;
+    uint16_t *lmcs_tables; /* Room for 2 * ((1 << bit depth) + 1) entries. */
+    Buffer slice_data, entry_points;
+    Ctu *ctus;
+    CtuRow *rows;
+    /* The CU at each 4 x 4 luma samples: luma or single tree, then chroma tree. A single-tree CU is entered only along
+     * its right and bottom edges, which is all that its neighbours look at. */
+    const CodingUnit **cu_map[2];
+    ptrdiff_t map_stride;
+} Scene;
+
+static inline Rect cu_area(const CodingUnit *cu)
+{
+    return (Rect){cu->x, cu->y, 1 << cu->log2_width, 1 << cu->log2_height};
+}
+static inline Rect tu_area(const TransformUnit *tu)
+{
+    return (Rect){tu->x, tu->y, tu->width, tu->height};
+}
+
+static inline const CodingUnit *cu_at(const Scene *scene, bool chroma_tree, int32_t x, int32_t y)
+{
+    return scene->cu_map[chroma_tree][(y >> 2) * scene->map_stride + (x >> 2)];
+}
+
+static inline const Motion *motion_at(const CodingUnit *cu, int32_t x, int32_t y)
+{
+    const int32_t shift = cu->motion_log2;
+    return &cu->motion[((y - cu->y) >> shift << cu->log2_width >> shift) + ((x - cu->x) >> shift)];
+}
+
+static inline bool has_subblock_motion(const CodingUnit *cu)
+{
+    return cu->inter_kind == INTER_AFFINE || cu->inter_kind == INTER_SUBBLOCK_TEMPORAL;
+}
+
+static inline Ctu *ctu_at(const Scene *scene, int32_t column, int32_t row)
+{
+    return &scene->ctus[row * scene->layout->width_ctus + column];
+}

@@ -1,0 +1,81 @@
+/* What the two forms of residual coding (7.3.11.11) share. */
+#pragma once
+
+#include "slice/parser.h"
+
+/* A block's coded area as a grid of subblocks. */
+typedef struct SubblockGrid {
+    int32_t log2_width, log2_height; /* Of a subblock. */
+    int32_t log2_columns, log2_rows;
+    const DiagonalScan *inner, *outer;
+} SubblockGrid;
+
+/* Flags for subblocks have a border, like levels. */
+enum { SUBBLOCK_STRIDE = MAX_CODED / 4 + 2, SUBBLOCK_FLAGS = SUBBLOCK_STRIDE * SUBBLOCK_STRIDE };
+
+static inline SubblockGrid subblock_grid(const Scans *scans, int32_t w, int32_t h)
+{
+    int32_t sub_w = 2, sub_h = 2;
+    if (w + h <= 3) {
+        sub_w = sub_h = 1;
+    } else if (w < 2) {
+        sub_w = w;
+        sub_h = 4 - w;
+    } else if (h < 2) {
+        sub_w = 4 - h;
+        sub_h = h;
+    }
+    return (SubblockGrid){
+        sub_w, sub_h, w - sub_w, h - sub_h, &scans->by_size[sub_w][sub_h], &scans->by_size[w - sub_w][h - sub_h]};
+}
+
+/* 9.3.3.11: a unary prefix, whose first steps are Rice codes and whose later ones double, up to a cap. */
+enum { RICE_STEPS = 4 };
+
+ALWAYS_INLINE uint32_t remainder_base(int32_t prefix, int32_t rice)
+{
+    return (prefix <= RICE_STEPS ? (uint32_t)prefix : (1U << (prefix - RICE_STEPS - 1)) + RICE_STEPS) << rice;
+}
+
+ALWAYS_INLINE int32_t parse_remainder(Bins *b, ElementId element, int32_t rice, int32_t range_log2)
+{
+    const int32_t max_prefix = 32 - range_log2;
+    /* Up to here, no level leaves its range. */
+    const uint32_t wanted = bins_begin(b, element, (1U << (range_log2 - 2)) - 8);
+    if (!SOURCE_OF(b)) {
+        const uint32_t peeked = cabac_peek(&b->cabac);
+        const int32_t prefix = __builtin_clz(~(peeked << (32 - CABAC_PEEK)));
+        const int32_t bits = rice + max32(prefix - RICE_STEPS - 1, 0);
+        /* Every cap is at least 12, and a code with such a prefix is longer than this. */
+        if (LIKELY(prefix + 1 + bits <= CABAC_PEEK))
+            return bins_end(b, element,
+                            remainder_base(prefix, rice) +
+                                (cabac_take(&b->cabac, peeked, prefix + 1 + bits) & ((1U << bits) - 1)));
+    }
+    int32_t prefix = 0;
+    while (prefix < max_prefix && bins_bypass(b, wanted >= remainder_base(prefix + 1, rice)))
+        prefix++;
+    const int32_t bits = prefix == max_prefix ? range_log2 : rice + max32(prefix - RICE_STEPS - 1, 0);
+    const uint32_t base = remainder_base(prefix, rice);
+    return bins_end(b, element, base + bins_bypass_bits(b, bits, wanted - base));
+}
+
+ALWAYS_INLINE Coefficient make_coefficient(BinState *state, int32_t level, int32_t place, int32_t range_log2)
+{
+    const int32_t limit = 1 << range_log2;
+    if (UNLIKELY((uint32_t)(level + limit) >= 2U * (uint32_t)limit)) {
+        if (!state->failed)
+            report_range(&state->reporter, RULE_COEFFICIENT_RANGE, "TransCoeffLevel", level, -limit, limit - 1, NULL);
+        level = clip3(-limit, limit - 1, level);
+    }
+    return shift_left(level, COEFFICIENT_PLACE_BITS) + place;
+}
+
+/* Leaves the level array all zero again. */
+static inline void clear_levels(SliceParser *p, const Coefficient *coefficients, int32_t count)
+{
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t x = coefficients[i] & (MAX_CODED - 1), y = coefficients[i] >> MAX_CODED_LOG2 & (MAX_CODED - 1);
+        p->levels[LEVEL_ORIGIN + y * LEVEL_STRIDE + x] = 0;
+    }
+}

@@ -1,0 +1,115 @@
+/* 7.3.11.11: residual_ts_coding( ). The level array holds signed values here. */
+#include "slice/residual.h"
+
+typedef struct TsState {
+    const DiagonalScan *scan;
+    int32_t size;      /* Positions in a subblock. */
+    int32_t bins_left; /* RemCcbs */
+    int32_t rice, range_log2;
+    bool bdpcm;
+} TsState;
+
+/* The first pass: significance, sign, greater than 1, parity. Returns the number of positions covered. */
+ALWAYS_INLINE int32_t parse_first_flags(Bins *b, TsState *s, int32_t *levels)
+{
+    bool any = false;
+    int32_t n = 0;
+    for (; n < s->size && s->bins_left >= 4; n++) {
+        int32_t *level = &levels[s->scan->level_offset[n]];
+        const int32_t left = level[-1], above = level[-LEVEL_STRIDE], near = (left != 0) + (above != 0);
+        if (any || n < s->size - 1) {
+            s->bins_left--;
+            if (!bins_flag_inline(b, EL_sig_coeff_flag, CTX_sig_coeff_flag + 60 + near))
+                continue;
+        }
+        any = true;
+        /* 9.3.4.2.10 */
+        const int32_t signs = sign32(left) + sign32(above), sign_context = (signs != 0) + (signs < 0) + 3 * s->bdpcm;
+        const bool negative = bins_flag_inline(b, EL_coeff_sign_flag, CTX_coeff_sign_flag + sign_context);
+        int32_t magnitude = 1;
+        s->bins_left -= 2;
+        if (bins_flag_inline(b, EL_abs_level_gtx_flag, CTX_abs_level_gtx_flag + 64 + (s->bdpcm ? 3 : near))) {
+            magnitude = 2 + bins_flag_inline(b, EL_par_level_flag, CTX_par_level_flag + 32);
+            s->bins_left--;
+        }
+        *level = negative ? -magnitude : magnitude;
+    }
+    return n;
+}
+
+/* The second pass: up to four more "greater than" flags. Returns the number of positions covered. */
+ALWAYS_INLINE int32_t parse_greater_flags(Bins *b, TsState *s, int32_t *levels)
+{
+    int32_t n = 0;
+    for (; n < s->size && s->bins_left >= 4; n++) {
+        int32_t *level = &levels[s->scan->level_offset[n]];
+        if (abs32(*level) < 2)
+            continue;
+        const int32_t step = 2 * sign32(*level);
+        for (int32_t j = 1; j < 5; j++) {
+            s->bins_left--;
+            if (!bins_flag_inline(b, EL_abs_level_gtx_flag, CTX_abs_level_gtx_flag + 67 + j))
+                break;
+            *level += step;
+        }
+    }
+    return n;
+}
+
+ALWAYS_INLINE int32_t parse_subblock(Bins *b, TsState *s, int32_t *levels, int32_t origin, Coefficient *out)
+{
+    const int32_t first_pass = parse_first_flags(b, s, levels), second_pass = parse_greater_flags(b, s, levels);
+    int32_t count = 0;
+    for (int32_t n = 0; n < s->size; n++) {
+        int32_t *level = &levels[s->scan->level_offset[n]];
+        int32_t magnitude = abs32(*level);
+        bool negative = *level < 0;
+        if (n >= first_pass) {
+            magnitude = parse_remainder(b, EL_abs_remainder, s->rice, s->range_log2);
+            negative = magnitude && bins_bypass_flag(b, EL_coeff_sign_flag);
+        } else if (magnitude >= (n < second_pass ? 10 : 2)) {
+            magnitude += 2 * parse_remainder(b, EL_abs_remainder, s->rice, s->range_log2);
+        }
+        if (!magnitude)
+            continue;
+        /* Context-coded levels give the shortest code to the larger of the two neighbours. */
+        const int32_t predicted = max32(abs32(level[-1]), abs32(level[-LEVEL_STRIDE]));
+        if (!s->bdpcm && n < first_pass && magnitude <= predicted)
+            magnitude = magnitude == 1 ? predicted : magnitude - 1;
+        *level = negative ? -magnitude : magnitude;
+        out[count++] =
+            make_coefficient(b->state, *level, origin + s->scan->y[n] * MAX_CODED + s->scan->x[n], s->range_log2);
+    }
+    return count;
+}
+
+int32_t parse_ts_residual(SliceParser *p, const ResidualBlock *block)
+{
+    Bins bins = p->bins, *b = &bins; /* A copy, which the compiler can keep in registers. */
+    const SubblockGrid grid = subblock_grid(p->scans, block->log2_width, block->log2_height);
+    TsState s = {
+        .scan = grid.inner,
+        .size = 1 << (grid.log2_width + grid.log2_height),
+        .bins_left = (7 << (block->log2_width + block->log2_height)) >> 2,
+        .rice = p->sh->sh_ts_residual_coding_rice_idx_minus1 + 1,
+        .range_log2 = p->sps->transform_range_log2,
+        .bdpcm = block->bdpcm,
+    };
+    const int32_t last = (1 << (grid.log2_columns + grid.log2_rows)) - 1;
+    bool coded[SUBBLOCK_FLAGS] = {false}, any = false;
+    int32_t count = 0;
+    for (int32_t i = 0; i <= last; i++) {
+        const int32_t column = grid.outer->x[i], row = grid.outer->y[i];
+        bool *flag = &coded[(row + 1) * SUBBLOCK_STRIDE + column + 1];
+        if ((any || i < last) &&
+            !bins_flag_inline(b, EL_sb_coded_flag, CTX_sb_coded_flag + 4 + flag[-1] + flag[-SUBBLOCK_STRIDE]))
+            continue;
+        *flag = any = true;
+        const int32_t x = column << grid.log2_width, y = row << grid.log2_height;
+        count += parse_subblock(b, &s, &p->levels[LEVEL_ORIGIN + y * LEVEL_STRIDE + x], y * MAX_CODED + x,
+                                block->out + count);
+    }
+    p->bins = bins;
+    clear_levels(p, block->out, count);
+    return count;
+}

@@ -1,0 +1,153 @@
+/* 7.3.11.1: the CTUs of a slice, and the starts and ends of its subsets (9.3.1). */
+#include "slice/parser.h"
+
+static const uint8_t *slice_bytes(const SliceParser *p)
+{
+    return (const uint8_t *)p->scene->slice_data.data + p->slice->data_start;
+}
+
+static void check_entry_point(SliceParser *p, size_t position)
+{
+    if (p->subset == 0 || p->subset > p->sh->entry_points)
+        return;
+    const size_t claimed =
+        ((const size_t *)p->scene->entry_points.data)[p->slice->first_entry_point + (size_t)p->subset - 1];
+    if (claimed != position)
+        report(&p->state.reporter, RULE_SLICE_ENTRY_POINT, "sh_entry_point_offset_minus1",
+               "subset %d starts at byte %zu of the slice data, but its entry point says %zu", p->subset, position,
+               claimed);
+}
+
+/* 9.3.2.1 */
+static void start_subset(SliceParser *p)
+{
+    const SliceHeader *sh = p->sh;
+    if (p->row > p->part_area.y) {
+        memcpy(p->state.contexts, p->saved_contexts, sizeof p->saved_contexts);
+        p->adaptive = p->saved_adaptive;
+    } else {
+        const int32_t init_type = sh->type == SLICE_I ? 0 : (sh->type == SLICE_B) != sh->sh_cabac_init_flag ? 2 : 1;
+        init_contexts(p->state.contexts, init_type, sh->shared.qp);
+        p->adaptive.palette[0].size = p->adaptive.palette[1].size = 0;
+        for (int32_t c = 0; c < 3; c++)
+            p->adaptive.rice_statistics[c] =
+                p->sps->sps_persistent_rice_adaptation_enabled_flag ? 2 * floor_log2(p->sps->format.bit_depth - 10) : 0;
+    }
+    p->qp.previous = sh->shared.qp;
+    if (SOURCE_OF(&p->bins))
+        return;
+    const size_t position = p->subset ? (cabac_bits_read(&p->bins.cabac) + 7) / 8 : 0;
+    check_entry_point(p, position);
+    if (!cabac_start(&p->bins.cabac, slice_bytes(p), p->slice->data_size, position))
+        bins_fail(&p->state, RULE_SLICE_CABAC_START, "ivlOffset",
+                  "the arithmetic decoder starts with an offset of 510 or 511");
+}
+
+/* 7.3.2.15: only cabac_zero_words may follow the trailing bits. */
+static void check_slice_end(SliceParser *p, size_t position)
+{
+    size_t end = p->slice->data_size;
+    while (end > position && !slice_bytes(p)[end - 1])
+        end--;
+    if (end > position || (p->slice->data_size - position) % 2)
+        report(&p->state.reporter, RULE_SLICE_TRAILING_BITS, "cabac_zero_word",
+               "the last CTU is followed by %zu bytes that are not cabac_zero_words", p->slice->data_size - position);
+}
+
+/* The last bit that the engine has read doubles as the 1 that starts the alignment. */
+static void end_subset(SliceParser *p, ElementId element)
+{
+    Bins *b = &p->bins;
+    BinSource *source = SOURCE_OF(b);
+    p->subset++;
+    if (source) {
+        source->terminate(source);
+        return;
+    }
+    bins_begin(b, element, 1);
+    if (!bins_end(b, element, cabac_terminate(&b->cabac))) {
+        bins_fail_range(&p->state, RULE_SLICE_END_BIT, element, 0, 1, 1,
+                        "the data before it is damaged or was misread");
+        return;
+    }
+    const size_t last_bit = cabac_bits_read(&b->cabac) - 1;
+    if ((slice_bytes(p)[last_bit / 8] << last_bit % 8 & 0xff) != 0x80)
+        report(&p->state.reporter, RULE_SLICE_TRAILING_BITS, NULL,
+               "%s is not followed by a 1 and zeros up to the next byte", ELEMENTS[element].name);
+    else if (element == EL_end_of_slice_one_bit)
+        check_slice_end(p, last_bit / 8 + 1);
+}
+
+/* 6.4.4 for whole CTUs: in one tile, a slice is a rectangle. */
+static uint8_t available_ctus(const SliceParser *p)
+{
+    const Rect area = p->part_area;
+    const bool left = p->column > area.x, above = p->row > area.y;
+    const bool right = p->column + 1 < area.x + area.width && !p->sps->sps_entropy_coding_sync_enabled_flag;
+    return (uint8_t)((left ? HAS_LEFT : 0) | (above ? HAS_ABOVE : 0) | (left && above ? HAS_ABOVE_LEFT : 0) |
+                     (right && above ? HAS_ABOVE_RIGHT : 0));
+}
+
+static void set_place(SliceParser *p)
+{
+    Vet266Place *place = &p->state.reporter.place;
+    place->has_position = true;
+    place->x = p->ctu_x;
+    place->y = p->ctu_y;
+}
+
+/* 7.3.11.2 */
+static void parse_ctu(SliceParser *p)
+{
+    const bool wpp = p->sps->sps_entropy_coding_sync_enabled_flag, starts_row = p->column == p->part_area.x;
+    p->ctu = ctu_at(p->scene, p->column, p->row);
+    p->ctu->neighbours = available_ctus(p);
+    p->ctu_x = p->column << p->sps->ctb_log2;
+    p->ctu_y = p->row << p->sps->ctb_log2;
+    p->link = &p->ctu->cus;
+    memset(p->parsed_width, 0, sizeof p->parsed_width);
+    set_place(p);
+    if (starts_row) {
+        if (wpp || p->row == p->part_area.y)
+            start_subset(p);
+        p->history.count = p->ibc_history.count = 0;
+        if (p->sps->sps_ibc_enabled_flag)
+            memset(p->ibc_valid, 0, sizeof p->ibc_valid);
+    }
+    if (!p->state.failed) {
+        parse_filter_choices(p);
+        parse_coding_trees(p);
+    }
+    if (p->state.failed) {
+        p->ctu->cus = NULL;
+        memset(p->ctu->sao, 0, sizeof p->ctu->sao);
+        p->ctu->alf = (CtuAlf){0};
+        return;
+    }
+    if (wpp && starts_row) {
+        memcpy(p->saved_contexts, p->state.contexts, sizeof p->saved_contexts);
+        p->saved_adaptive = p->adaptive;
+    }
+    set_place(p);
+}
+
+void parse_next_ctu(SliceParser *p)
+{
+    p->ctu_row = &p->scene->rows[p->row];
+    p->ctu_row->pending--;
+    if (!p->state.failed)
+        parse_ctu(p);
+    if (++p->column < p->part_area.x + p->part_area.width)
+        return;
+    const bool ends_part = ++p->row == p->part_area.y + p->part_area.height;
+    p->done = ends_part && ++p->part == p->sh->shape.tile_count;
+    if (!p->state.failed && (ends_part || p->sps->sps_entropy_coding_sync_enabled_flag))
+        end_subset(p, p->done     ? EL_end_of_slice_one_bit
+                      : ends_part ? EL_end_of_tile_one_bit
+                                  : EL_end_of_subset_one_bit);
+    if (ends_part && !p->done) {
+        p->part_area = slice_part(p->scene->layout, &p->sh->shape, p->part);
+        p->row = p->part_area.y;
+    }
+    p->column = p->part_area.x;
+}

@@ -1,0 +1,42 @@
+/* What is set up once for all slices, and once for each. */
+#include "slice/parser.h"
+
+/* 6.5.2 */
+static void init_scan(DiagonalScan *scan, int32_t width, int32_t height)
+{
+    int32_t n = 0;
+    for (int32_t diagonal = 0; diagonal < width + height - 1; diagonal++)
+        for (int32_t y = min32(diagonal, height - 1); y >= 0 && diagonal - y < width; y--, n++) {
+            const int32_t x = diagonal - y;
+            scan->x[n] = (uint8_t)x;
+            scan->y[n] = (uint8_t)y;
+            scan->index_at[y * width + x] = (uint8_t)n;
+            scan->level_offset[n] = (uint16_t)(y * LEVEL_STRIDE + x);
+        }
+}
+
+void init_scans(Scans *scans)
+{
+    for (int32_t w = 0; w < COUNT_OF(scans->by_size); w++)
+        for (int32_t h = 0; h < COUNT_OF(scans->by_size) && w + h <= 6; h++)
+            init_scan(&scans->by_size[w][h], 1 << w, 1 << h);
+}
+
+void slice_parser_start(SliceParser *p, const Scene *scene, const Slice *slice)
+{
+    p->bins.state = &p->state;
+    p->state.failed = false;
+    p->state.reporter.place = slice->place;
+    p->state.first_bit = slice->header_bits;
+    p->scene = scene;
+    p->sps = scene->layout->sps;
+    p->pps = scene->layout->pps;
+    p->slice = slice;
+    p->sh = &slice->header;
+    p->part = p->subset = 0;
+    p->part_area = slice_part(scene->layout, &p->sh->shape, 0);
+    p->column = p->part_area.x;
+    p->row = p->part_area.y;
+    p->done = false;
+    p->qp = (QpState){.predicted = p->sh->shared.qp};
+}

@@ -1,0 +1,28 @@
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+    message(STATUS "cmocka was not found: the unit tests are left out")
+    return()
+endif()
+
+# Each test_*.c is a cmocka program, and each test_*.sh a script that is given the vet266 program. Both run in the
+# project's root. The other C files here are shared by the programs.
+file(GLOB PROGRAMS CONFIGURE_DEPENDS test_*.c)
+file(GLOB SUPPORT CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM SUPPORT ${PROGRAMS})
+add_library(test_support STATIC EXCLUDE_FROM_ALL ${SUPPORT})
+target_link_libraries(test_support PUBLIC vet266_tools vet266_internals PkgConfig::CMOCKA)
+add_custom_target(tests)
+foreach(source ${PROGRAMS})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} EXCLUDE_FROM_ALL ${source})
+    target_link_libraries(${name} test_support)
+    add_dependencies(tests ${name})
+    add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+endforeach()
+
+file(GLOB SCRIPTS CONFIGURE_DEPENDS test_*.sh)
+foreach(script ${SCRIPTS})
+    get_filename_component(name ${script} NAME_WE)
+    add_test(NAME ${name} COMMAND bash ${script} $<TARGET_FILE:vet266> WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+endforeach()
