@@ -3,6 +3,7 @@ project(vet266 VERSION 0.1.0 LANGUAGES C DESCRIPTION "An H.266/VVC decoder that 
 
 set(VET266_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(VET266_AVX2 "Build the AVX2 kernels on x86-64" ON)
+option(VET266_FUZZ "Build the libFuzzer targets; needs clang" OFF)
 option(VET266_WERROR "Treat warnings in the source as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -19,6 +20,10 @@ add_compile_options(-Wall -Wextra -Werror=unused-result)
 if(VET266_SANITIZE)
     add_compile_options(-fsanitize=${VET266_SANITIZE} -fno-sanitize-recover=all -O1 -g -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${VET266_SANITIZE})
+endif()
+
+if(VET266_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
 endif()
 
 # The warnings that the source is held to; tests and fuzz targets are not.
@@ -44,4 +49,6 @@ add_executable(vet266 cli/main.c)
 target_link_libraries(vet266 PRIVATE vet266_tools vet266_strict)
 
 enable_testing()
+add_custom_target(tests)
 add_subdirectory(tests)
+add_subdirectory(fuzz)

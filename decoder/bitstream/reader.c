@@ -83,6 +83,11 @@ int64_t read_element(Reader *r, const ElementSpec *spec)
     const int64_t value = r->source ? choose_value(r, spec) : take_value(r, spec);
     if (r->failed)
         return spec->min;
+    COVER(r->tracer.coverage, r->syntax.clause);
+    COVER(r->tracer.coverage, vet266_rule(r->syntax.range_rule)->clause);
+    COVER(r->tracer.coverage, spec->descriptor == DESCRIPTOR_U    ? "7.2"
+                              : spec->descriptor == DESCRIPTOR_UE ? "9.2.1"
+                                                                  : "9.2.1 9.2.2");
     if (r->tracer.call)
         r->tracer.call(r->tracer.user, &(Vet266Element){spec->name, r->syntax.clause, value, start, r->reporter.place});
     if (check_range(&r->reporter, r->syntax.range_rule, spec->name, value, spec->min, spec->max) || spec->lenient)

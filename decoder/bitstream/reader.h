@@ -2,6 +2,7 @@
  * check and the trace entry. After a failure every read gives its minimum, so that parsers need no early exits. */
 #pragma once
 
+#include "base/coverage.h"
 #include "base/findings.h"
 #include "bitstream/nal.h"
 
@@ -24,6 +25,7 @@ typedef struct ElementSource {
 typedef struct Tracer {
     void (*call)(void *user, const Vet266Element *element);
     void *user;
+    Coverage *coverage;
 } Tracer;
 
 /* The syntax structure being read: its clause, and the rule for the ranges of its elements. */

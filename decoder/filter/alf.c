@@ -61,6 +61,7 @@ static Source piece_samples(Filter *f, const AlfPiece *piece, int32_t c)
     if (left <= -ALF_BORDER && top <= -ALF_BORDER && right >= area.width + ALF_BORDER &&
         bottom >= area.height + ALF_BORDER && !piece->cut_top_left && !piece->cut_bottom_right)
         return source_of(&block);
+    COVER(f->scene->coverage, "8.8.5.6");
     const Block padded = {f->padded[c > 0] + (ptrdiff_t)ALF_BORDER * (PADDED_STRIDE + 1), PADDED_STRIDE, 0, 0, 0};
     for (int32_t y = -ALF_BORDER; y < area.height + ALF_BORDER; y++) {
         const uint16_t *in = block_line(&block, clip3(top, bottom - 1, y));
@@ -96,16 +97,20 @@ static void filter_piece(Filter *f, const AlfPiece *piece)
     const CtuAlf *alf = &piece->ctu->alf;
     const Slice *slice = piece->ctu->slice;
     const int32_t to_ctu_end = piece->whole_ctu.y + (1 << f->layout->ctb_log2) - piece->area.y;
+    if (alf->cross_filter[0] || alf->cross_filter[1])
+        COVER(f->scene->coverage, "8.8.5.7");
     const Source luma = piece_samples(f, piece, 0);
     for (int32_t c = 0; c < format->components; c++) {
         const Block target = picture_block(f, c, piece->area);
         if (!alf->enabled[c]) {
             copy_unfiltered(f, c, piece->area);
         } else if (c == 0) {
+            COVER(f->scene->coverage, "8.8.5.1 8.8.5.2 8.8.5.3 8.8.5.5");
             f->dsp->alf_luma(&target, luma, luma_set(f, piece->ctu), to_ctu_end - 4);
         } else {
             const AlfFilter filter = make_filter(&slice->alf_chroma->alf.chroma[alf->chroma_filter[c - 1]],
                                                  TAP_ORDERS[0], ALF_CHROMA_TAPS, format->bit_depth);
+            COVER(f->scene->coverage, "8.8.5.1 8.8.5.4 8.8.5.5");
             f->dsp->alf_chroma(&target, piece_samples(f, piece, c), &filter, (to_ctu_end >> format->shift_y[c]) - 2);
         }
         if (c && alf->cross_filter[c - 1])

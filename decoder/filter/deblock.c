@@ -268,6 +268,10 @@ static void filter_segments(Filter *f, SegmentKind kind, bool horizontal)
                            horizontal};
     if (list.count)
         (c ? f->dsp->deblock_chroma : kind == LUMA_LONG ? f->dsp->deblock_luma_long : f->dsp->deblock_luma)(&list);
+    if (list.count)
+        COVER(f->scene->coverage, c                   ? "8.8.3.6.1 8.8.3.6.4 8.8.3.6.5 8.8.3.6.9 8.8.3.6.10"
+                                  : kind == LUMA_LONG ? "8.8.3.6.1 8.8.3.6.2 8.8.3.6.3 8.8.3.6.6 8.8.3.6.8"
+                                                      : "8.8.3.6.1 8.8.3.6.2 8.8.3.6.3 8.8.3.6.6 8.8.3.6.7");
     f->segment_counts[kind] = 0;
 }
 
@@ -276,6 +280,7 @@ void deblock_ctu(Filter *f, int32_t column, bool horizontal)
     const Ctu *ctu = ctu_at(f->scene, column, f->row);
     if (!ctu->cus || ctu->slice->header.shared.deblock.disabled)
         return;
+    COVER(f->scene->coverage, "8.8.3.1 8.8.3.2 8.8.3.3 8.8.3.4 8.8.3.5");
     Pass pass = {f,
                  f->scene,
                  f->layout->sps,

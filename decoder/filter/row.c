@@ -25,6 +25,7 @@ static void unmap_luma(const Filter *f, int32_t column)
     const Ctu *ctu = ctu_at(f->scene, column, f->row);
     if (ctu->cus && ctu->slice->header.sh_lmcs_used_flag) {
         const Block block = strip_block(f->strip, 0, layout_samples(f->layout, (Rect){column, f->row, 1, 1}));
+        COVER(f->scene->coverage, "8.8.2.1 8.8.2.2 8.8.2.3");
         f->dsp->map_luma(&block, &f->scene->lmcs_inverse);
     }
 }
@@ -63,6 +64,7 @@ void filter_row(Filter *f, const Scene *scene, const Dsp *dsp, const Strip *stri
     f->dsp = dsp;
     f->strip = strip;
     f->row = row;
+    COVER(f->scene->coverage, "8.8.1");
     if (row > 0)
         copy_strip_lines(strip, carry, strip->top, STRIP_ABOVE);
     /* A CTU's horizontal edges wait for the vertical edge on its right. */

@@ -58,6 +58,7 @@ static SaoPart start_part(Filter *f, int32_t c, int32_t column, bool upper)
     const Sao *sao = &ctu_at(f->scene, column, part.ctu.row)->sao[c];
     if (sao->type == SAO_NONE)
         return part;
+    COVER(f->scene->coverage, "8.8.4.1 8.8.4.2");
     part.sao = sao;
     part.area = component_rect(&layout->format, c, layout_samples(layout, (Rect){column, f->row, 1, 1}));
     const int32_t delayed = (FILTER_DELAY >> shift) + extra;

@@ -13,6 +13,7 @@ static const FlowOffsets *derive_flow(const Recon *rc, const CodingUnit *cu, int
     if (rc->scene->ph.ph_prof_disabled_flag || !(m.per_x.x | m.per_x.y | m.per_y.x | m.per_y.y) ||
         affine_falls_back(&m, is_bi(cu->motion)))
         return NULL;
+    COVER(rc->scene->coverage, "8.5.6.3.3 8.5.6.4");
     for (int32_t i = 0; i < 16; i++) {
         const int32_t x = 2 * (i % 4) - 3, y = 2 * (i / 4) - 3;
         flow->x[i] = flow_offset(x * m.per_x.x + y * m.per_y.x);

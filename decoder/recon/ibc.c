@@ -10,7 +10,10 @@ static Block whole_buffer(Recon *rc, int32_t c)
 
 void predict_ibc(Recon *rc, const CodingUnit *cu)
 {
+    COVER(rc->scene->coverage, "8.6.1 8.6.3");
     const Format *format = &rc->strip->format;
+    if (cu->tree == SINGLE_TREE && format->components > 1)
+        COVER(rc->scene->coverage, "8.6.2.5");
     const Mv vector = cu->own_motion.mv[0];
     for (int32_t c = 0; c < (cu->tree == SINGLE_TREE ? format->components : 1); c++) {
         const Rect area = component_rect(format, c, cu_area(cu));

@@ -191,6 +191,18 @@ static void start_subpartition(const Recon *rc, IntraBlock *b, const CodingUnit 
         whole.width + area.width, whole.height + area.height);
 }
 
+static void count_clauses(Coverage *coverage, const IntraBlock *b)
+{
+    coverage_count(coverage, "8.4.5.2.6 8.4.5.2.8 8.4.5.2.9");
+    coverage_count(coverage, b->mode == INTRA_PLANAR ? "8.4.5.2.11"
+                             : b->mode == INTRA_DC   ? "8.4.5.2.12"
+                                                     : "8.4.5.2.7 8.4.5.2.13");
+    if (b->mode == INTRA_PLANAR && b->may_smooth && b->block.width * b->block.height > 32)
+        coverage_count(coverage, "8.4.5.2.10");
+    if (b->mode <= INTRA_DC && b->may_pdpc)
+        coverage_count(coverage, "8.4.5.2.15");
+}
+
 void predict_intra(Recon *rc, const CodingUnit *cu, int32_t c, Rect area)
 {
     IntraBlock b;
@@ -204,6 +216,8 @@ void predict_intra(Recon *rc, const CodingUnit *cu, int32_t c, Rect area)
         predict_mip(rc, &b.block, edges_of(&b), &cu->intra);
     else
         predict_from_edges(rc->dsp, &b);
+    if (UNLIKELY(rc->scene->coverage) && !cu->intra.mip[c > 0])
+        count_clauses(rc->scene->coverage, &b);
 }
 
 void predict_planar(Recon *rc, int32_t c, Rect area)

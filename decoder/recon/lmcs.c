@@ -43,6 +43,7 @@ void prepare_luma_maps(Scene *scene)
 /* The mean of the luma samples left of and above the region's first CU. */
 static int32_t mean_around_region(const Recon *rc)
 {
+    COVER(rc->scene->coverage, "8.7.5.3");
     const Format *format = &rc->strip->format;
     const Rect area = cu_area(rc->region_cu);
     const Block luma = strip_block(rc->strip, 0, area);

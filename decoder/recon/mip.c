@@ -33,6 +33,7 @@ ALWAYS_INLINE void multiply(uint16_t *out, const uint8_t *weights, int32_t *inpu
 
 void predict_mip(const Recon *rc, const Block *block, IntraEdges edges, const IntraModes *modes)
 {
+    COVER(rc->scene->coverage, "8.4.5.2.2 8.4.5.2.3 8.4.5.2.4 8.4.5.2.5");
     const int32_t area = block->width * block->height;
     const int32_t size_id = area == 16                                              ? 0
                             : block->width == 4 || block->height == 4 || area == 64 ? 1

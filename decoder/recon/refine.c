@@ -15,6 +15,7 @@ static int32_t parabola_minimum(int32_t before, int32_t centre, int32_t after)
 /* 8.5.3.1: the change to the first list's vector, and the cost of the best match. */
 static Mv search(const Recon *rc, const Block *block, const Source sources[2], const Motion *m, int32_t *best_cost)
 {
+    COVER(rc->scene->coverage, "8.5.3.1 8.5.3.2.1 8.5.3.2.2 8.5.3.3");
     _Alignas(32) int16_t samples[2][(BDOF_MAX + DMVR_SIDE) * DMVR_STRIDE];
     int32_t costs[DMVR_SIDE * DMVR_SIDE];
     for (int32_t list = 0; list < 2; list++)
@@ -30,9 +31,11 @@ static Mv search(const Recon *rc, const Block *block, const Source sources[2], c
         least = min32(least, costs[i]);
     }
     *best_cost = least;
+    COVER(rc->scene->coverage, "8.5.3.4");
     const int32_t x = best % DMVR_SIDE - DMVR_RANGE, y = best / DMVR_SIDE - DMVR_RANGE;
     if (abs32(x) == DMVR_RANGE || abs32(y) == DMVR_RANGE)
         return (Mv){16 * x, 16 * y};
+    COVER(rc->scene->coverage, "8.5.3.5.1 8.5.3.5.2");
     return (Mv){16 * x + parabola_minimum(costs[best - 1], least, costs[best + 1]),
                 16 * y + parabola_minimum(costs[best - DMVR_SIDE], least, costs[best + DMVR_SIDE])};
 }
@@ -76,6 +79,8 @@ static void predict_component(Recon *rc, const Subblock *s, int32_t c)
         else
             rc->dsp->predict_bi[c > 0](&block, &from, preds[0]);
     }
+    if (bdof)
+        COVER(rc->scene->coverage, "8.5.6.3.3 8.5.6.5");
     if (bdof)
         rc->dsp->put_bdof(&block, preds, nearest);
 }

@@ -46,6 +46,7 @@ void add_chroma_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *
 
 void add_act_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *tu)
 {
+    COVER(rc->scene->coverage, "8.7.4.6");
     const Rect area = tu_area(tu);
     const int32_t count = area.width * area.height, bits = rc->strip->format.bit_depth + 2;
     if (tu->blocks[0].coded)

@@ -65,6 +65,7 @@ static void predict_intra_chroma(Recon *rc, const CodingUnit *cu, Rect area)
 /* 8.4.1 */
 static void reconstruct_intra(Recon *rc, const CodingUnit *cu)
 {
+    COVER(rc->scene->coverage, "8.4.1 8.4.5.1 8.4.5.2.1");
     const bool has_luma = cu->tree != DUAL_TREE_CHROMA && !cu->isp;
     const bool has_chroma = cu->tree != DUAL_TREE_LUMA && rc->strip->format.components > 1;
     if (cu->isp)
@@ -94,6 +95,7 @@ static void reconstruct_other(Recon *rc, const CodingUnit *cu)
     } else if (cu->mode == MODE_IBC) {
         predict_ibc(rc, cu);
     } else {
+        COVER(rc->scene->coverage, "8.4.5.3");
         Block blocks[3] = {0};
         for (int32_t c = 0; c < rc->strip->format.components; c++)
             blocks[c] = strip_under(rc->strip, c, area);
@@ -101,6 +103,7 @@ static void reconstruct_other(Recon *rc, const CodingUnit *cu)
     }
     /* 8.5.8 */
     for (int32_t i = 0; i < cu->tu_count && cu->coded; i++) {
+        COVER(rc->scene->coverage, "8.5.8");
         if (cu->act) {
             add_act_residuals(rc, cu, &cu->tus[i]);
         } else {

@@ -120,6 +120,7 @@ static void scale_untransformed(const BlockInfo *b, Scaling s, int32_t *residual
 /* 8.7.4.1 to 8.7.4.3 */
 static void apply_lfnst(Recon *rc, const BlockInfo *b, Transform *t)
 {
+    COVER(rc->scene->coverage, "8.7.4.2 8.7.4.3");
     static const uint8_t SCAN_X[16] = {0, 0, 1, 0, 1, 2, 0, 1, 2, 3, 1, 2, 3, 2, 3, 3};
     static const uint8_t SCAN_Y[16] = {0, 1, 0, 2, 1, 0, 3, 2, 1, 0, 3, 2, 1, 3, 2, 3};
     const CodingUnit *cu = b->cu;
@@ -168,6 +169,7 @@ static const int16_t *matrix_for(const Recon *rc, const BlockInfo *b, bool verti
 
 void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, int32_t c, int32_t *residual)
 {
+    COVER(rc->scene->coverage, "8.7.2 8.7.3 8.7.5.1");
     const Rect area = c ? component_rect(&rc->strip->format, c, chroma_area(cu, tu)) : tu_area(tu);
     const BlockInfo b = {cu,
                          &tu->blocks[c],
@@ -192,6 +194,7 @@ void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, i
     scale_coefficients(rc, &b, scaling, &t);
     if (b.lfnst)
         apply_lfnst(rc, &b, &t);
+    COVER(rc->scene->coverage, "8.7.4.1 8.7.4.4 8.7.4.5");
     rc->dsp->inverse_transform(residual, &t);
     for (ptrdiff_t y = 0; y < t.rows; y++)
         for (int32_t x = 0; x < t.columns; x += 8)

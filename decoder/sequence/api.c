@@ -74,7 +74,7 @@ Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *given, BinSou
     atomic_store(&d->allocator.used, atomic_load(&first.used));
     d->bin_source = source;
     d->lockstep = source || settings.trace || settings.strict;
-    tools_init(&d->tools, settings.simd, source || settings.trace);
+    tools_init(&d->tools, settings.simd, source || settings.trace || settings.coverage);
     d->chunks = (ChunkPool){PTHREAD_MUTEX_INITIALIZER, &d->allocator, NULL};
     d->slice_pool = (Pool){&d->allocator, sizeof(Slice), NULL};
     d->pictures.allocator = d->splitter.allocator = &d->allocator;
@@ -83,7 +83,9 @@ Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *given, BinSou
     d->opi = (Opi){VET266_AUTO, VET266_AUTO};
     d->log = (FindingLog){.items = d->findings, .capacity = COUNT_OF(d->findings)};
     restart(d);
-    if (!scheduler_open(&d->scheduler, &d->allocator, settings.threads ? settings.threads : core_count())) {
+    const int32_t threads = settings.coverage ? 1 : settings.threads ? settings.threads : core_count();
+    d->coverage = settings.coverage ? memory_allocate_zeroed(&d->allocator, sizeof *d->coverage) : NULL;
+    if (!scheduler_open(&d->scheduler, &d->allocator, threads) || (settings.coverage && !d->coverage)) {
         vet266_close(d);
         return VET266_NO_MEMORY;
     }
@@ -125,6 +127,7 @@ static void take_unit(Decoder *d, bool last)
     r.data = splitter->unit.data;
     r.end = 8 * splitter->unit.size;
     r.last_unit = last;
+    COVER(d->coverage, "B.2.1 B.2.2 B.3 7.3.1.1 7.4.2.1 8.2");
     if (splitter->stray_bytes)
         report(&r.reporter, RULE_STREAM_LEADING_BYTES, NULL,
                "%" PRIu64 " bytes before the first start code are not zero", splitter->stray_bytes);
@@ -209,6 +212,14 @@ uint64_t vet266_rule_count(const Vet266Decoder *d, size_t rule_index)
     return rule_index < RULE_COUNT ? d->log.totals[rule_index] : 0;
 }
 
+const Vet266Coverage *vet266_coverage(Vet266Decoder *d)
+{
+    if (!d->coverage)
+        return NULL;
+    coverage_sum_up(d->coverage);
+    return &d->coverage->view;
+}
+
 void vet266_reset(Vet266Decoder *d)
 {
     drain(d, false);
@@ -235,6 +246,7 @@ void vet266_close(Vet266Decoder *d)
     store_free(&d->store);
     nal_splitter_free(&d->splitter);
     buffer_free(&d->subset_sizes, &d->allocator);
+    memory_free(&d->allocator, d->coverage);
     Allocator last;
     allocator_init(&last, &d->settings);
     memory_free(&last, d);

@@ -53,6 +53,7 @@ struct Vet266Decoder {
     Dpb dpb;
     Store store;
     Verifier verifier;
+    Coverage *coverage; /* NULL unless the settings ask for it. */
     /* Each picture is decoded before the next is looked at, and each slice is parsed as it arrives. */
     bool lockstep;
     BinSource *bin_source;

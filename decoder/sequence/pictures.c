@@ -40,7 +40,7 @@ static Job *try_new_job(Decoder *d)
     job->parser.scans = &d->tools.scans;
     job->parser.chunks = &d->chunks;
     job->parser.check_block_vectors = d->settings.all_rules;
-    job->parser.state.tracer = (Tracer){d->settings.trace, d->settings.user};
+    job->parser.state.tracer = (Tracer){d->settings.trace, d->settings.user, d->coverage};
     job->parser.state.source = d->bin_source;
     const bool keeps_motion = d->ph.layout->sps->sps_temporal_mvp_enabled_flag && d->ph.ph_inter_slice_allowed_flag;
     if (job_prepare(job, &d->allocator, &d->ph, min32(d->scheduler.threads, MAX_STRIPS)))
@@ -207,9 +207,19 @@ void start_picture(Decoder *d, Reader *r, const NalHeader *nal, const SliceHeade
         ph->ph_pic_output_flag && !d->layers[nal->layer_id].recovering && layer_in(point.delivered, nal->layer_id);
     describe_picture(d, job->picture, &facts);
     d->field = VET266_FRAME;
+    const Ptl *ptl = point.ols && (d->dpb.multilayer || !ph->layout->sps->sps_ptl_dpb_hrd_params_present_flag)
+                         ? &point.vps->ptl[point.ols->ptl_index]
+                         : &ph->layout->sps->ptl;
+    job->picture->view.profile = (uint8_t)ptl->general_profile_idc;
+    job->picture->view.tier = ptl->general_tier_flag;
+    job->picture->view.level = (uint8_t)ptl->general_level_idc;
     job->place = r->reporter.place;
     job->scene.frame = &job->picture->frame;
     job->scene.escape = d->settings.escape;
+    job->scene.coverage = d->coverage;
+    COVER(d->coverage, "6.3.1 6.5.1 8.1.1 8.1.2 8.3.1 8.3.3 C.5.2.2 C.5.2.3");
+    if (d->output)
+        COVER(d->coverage, "C.5.2.4");
     mark_references(d, r, sh, facts.starts_sequence);
     if (facts.starts_access_unit)
         dpb_make_room(&d->dpb);

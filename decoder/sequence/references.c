@@ -81,6 +81,7 @@ static Picture *nearest_picture(const Decoder *d, int64_t poc)
 static Picture *add_stand_in(Decoder *d, Reader *r, const Wanted *wanted)
 {
     const bool lost = !d->may_lack_references;
+    COVER(d->coverage, lost ? "8.3.4.2" : "8.3.4.1 8.3.4.2");
     Picture *picture = picture_stand_in(&d->pictures, d->ph.layout, lost ? nearest_picture(d, wanted->poc) : NULL);
     if (!picture) {
         report_no_memory(&r->reporter);
@@ -201,6 +202,7 @@ void resolve_references(Decoder *d, Reader *r, Slice *slice)
     Job *job = d->job;
     const SharedSettings *shared = &slice->header.shared;
     slice->no_backward_prediction = true;
+    COVER(d->coverage, slice->header.type == SLICE_I ? "7.3.2.14 8.3.2" : "7.3.2.14 8.3.2 8.3.6");
     for (int32_t list = 0; list < 2; list++) {
         Wanted wanted[MAX_RPL_ENTRIES];
         list_wanted(d, &shared->lists[list], wanted);
@@ -233,4 +235,6 @@ void resolve_references(Decoder *d, Reader *r, Slice *slice)
         }
     }
     choose_symmetric_pair(&d->ph, slice);
+    if (slice->symmetric_ref[0] >= 0)
+        COVER(d->coverage, "8.3.5");
 }

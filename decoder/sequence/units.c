@@ -5,7 +5,7 @@ Reader unit_reader(Decoder *d)
 {
     return (Reader){
         .reporter = {&d->log, {.nal_index = d->nal_index++, .byte_offset = d->splitter.unit_offset}},
-        .tracer = {d->settings.trace, d->settings.user},
+        .tracer = {d->settings.trace, d->settings.user, d->coverage},
     };
 }
 
@@ -18,6 +18,7 @@ static void decode_sei(Decoder *d, Reader *r, const NalHeader *nal)
         r->reporter.place.has_poc = true;
         r->reporter.place.poc = d->job->picture->view.poc;
     }
+    COVER(d->coverage, "7.3.2.9 7.4.3.9 D.2.1");
     Sei sei;
     parse_sei(r, suffix, &sei);
     if (sei.hash.components && of_picture && d->settings.verify_hashes) {
@@ -80,6 +81,7 @@ static void decode_payload(Decoder *d, Reader *r, const NalHeader *nal)
         decode_parameter_set(d, r, nal);
         break;
     case NAL_PH:
+        COVER(d->coverage, "7.3.2.7 7.4.3.7");
         decode_picture_header(d, r, nal);
         read_trailing_bits(r);
         break;
@@ -90,6 +92,7 @@ static void decode_payload(Decoder *d, Reader *r, const NalHeader *nal)
         break;
     case NAL_EOS:
     case NAL_EOB:
+        COVER(d->coverage, nal->type == NAL_EOS ? "7.3.2.11 7.4.3.11" : "7.3.2.12 7.4.3.12");
         end_sequence(d, nal);
         break;
     case NAL_PREFIX_SEI:
@@ -112,8 +115,12 @@ void decode_unit(Decoder *d, Reader *r)
         r->reporter.place.nal_type = r->data[1] >> 3;
     read_nal_header(r, &nal);
     /* 7.4.2.2: decoders ignore units with reserved values. */
-    if (r->failed || nal.nuh_reserved_zero_bit || nal.layer_id > MAX_LAYER_ID || is_dropped(d, &nal))
+    if (r->failed || nal.nuh_reserved_zero_bit || nal.layer_id > MAX_LAYER_ID)
         return;
+    if (is_dropped(d, &nal)) {
+        COVER(d->coverage, "C.6");
+        return;
+    }
     r->reporter.place.has_layer = true;
     r->reporter.place.layer = nal.layer_id;
     decode_payload(d, r, &nal);

@@ -34,6 +34,7 @@ static Mv affine_mv_at(const AffineModel *m, int64_t x, int64_t y)
 /* 8.5.5.9 */
 void set_affine_motion(SliceParser *p, CodingUnit *cu, const Motion *base, const AffineMotion *affine)
 {
+    COVER(p->scene->coverage, "8.5.5.1 8.5.5.9");
     const Rect area = cu_area(cu);
     const int32_t count = area.width * area.height / 16;
     AffineMotion *record = new_record(p, sizeof *record);
@@ -68,6 +69,7 @@ void set_affine_motion(SliceParser *p, CodingUnit *cu, const Motion *base, const
 static void inherit_control_points(const SliceParser *p, const CodingUnit *cu, const CodingUnit *other, int32_t list,
                                    Mv cp[3])
 {
+    COVER(p->scene->coverage, "8.5.5.5");
     const Rect area = cu_area(cu), from = cu_area(other);
     const bool above_ctu = from.y + from.height == p->ctu_y;
     const Mv bottom[3] = {motion_at(other, from.x, from.y + from.height - 1)->mv[list],
@@ -142,6 +144,7 @@ static void find_affine_candidate(const SliceParser *p, const CodingUnit *cu, in
                 inherit_control_points(p, cu, neighbour.cu, list, affine->cp[list]);
         return;
     }
+    COVER(p->scene->coverage, "8.5.5.6");
     Motion corners[4] = {[3] = derive_temporal_motion(p, cu, false)};
     for (int32_t i = 0; i < 3; i++) {
         const Motion *motion = first_neighbour(p, cu, &CORNERS[i], false).motion;
@@ -157,6 +160,7 @@ static void find_affine_candidate(const SliceParser *p, const CodingUnit *cu, in
 
 void derive_subblock_merge(SliceParser *p, CodingUnit *cu, int32_t index)
 {
+    COVER(p->scene->coverage, "8.5.5.2");
     if (derive_subblock_temporal(p, cu, index == 0) && index-- == 0)
         return;
     Motion base;
@@ -185,10 +189,12 @@ static bool inherit_predictor(const SliceParser *p, const CodingUnit *cu, const 
 void derive_affine_predictor(const SliceParser *p, const CodingUnit *cu, const PredictorQuery *query, int32_t points,
                              Mv cp[3])
 {
+    COVER(p->scene->coverage, "8.5.5.7");
     int32_t to_skip = query->index;
     for (int32_t side = 0; side < 2; side++)
         if (inherit_predictor(p, cu, &SIDES[side], query, cp) && to_skip-- == 0)
             return;
+    COVER(p->scene->coverage, "8.5.5.8");
     bool found[3];
     for (int32_t i = 0; i < 3; i++)
         found[i] = find_spatial_mv(p, cu, &CORNERS[i], query, &cp[i]);

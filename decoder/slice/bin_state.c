@@ -2,7 +2,7 @@
 #include "slice/bins.h"
 
 const ElementInfo ELEMENTS[ELEMENT_COUNT] = {
-#define ELEMENT(name, clause) {#name, clause},
+#define ELEMENT(name, clause, others) {#name, clause, others},
 #include "slice/elements.def"
 #undef ELEMENT
 };
@@ -33,6 +33,10 @@ void bins_fail(BinState *state, RuleId rule, const char *element, const char *fo
 void bins_trace(BinState *state, ElementId element, int64_t value)
 {
     if (state->failed)
+        return;
+    COVER(state->tracer.coverage, ELEMENTS[element].clause);
+    COVER(state->tracer.coverage, ELEMENTS[element].other_clauses);
+    if (!state->tracer.call)
         return;
     /* The engine reads 9 bits ahead of the bins that it has decoded. */
     const size_t bit = state->first_bit + state->element_bit - 9;

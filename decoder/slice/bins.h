@@ -10,14 +10,14 @@
 #include "slice/variant.h"
 
 typedef enum ElementId {
-#define ELEMENT(name, clause) EL_##name,
+#define ELEMENT(name, clause, others) EL_##name,
 #include "slice/elements.def"
 #undef ELEMENT
     ELEMENT_COUNT
 } ElementId;
 
 typedef struct ElementInfo {
-    const char *name, *clause;
+    const char *name, *clause, *other_clauses;
 } ElementInfo;
 
 extern const ElementInfo ELEMENTS[ELEMENT_COUNT];
@@ -54,7 +54,7 @@ void bins_trace(BinState *state, ElementId element, int64_t value);
 
 #ifdef OPEN_BINS
 #define SOURCE_OF(b) ((b)->state->source)
-#define TRACED(b) ((b)->state->tracer.call != NULL)
+#define TRACED(b) ((b)->state->tracer.call || (b)->state->tracer.coverage)
 #else
 #define SOURCE_OF(b) ((BinSource *)NULL)
 #define TRACED(b) false

@@ -13,11 +13,14 @@ Mv derive_block_vector_candidate(const SliceParser *p, const CodingUnit *cu, int
     const bool spatial = cu->log2_width + cu->log2_height > 4;
     const Motion *left = spatial ? vector_of(left_cu(p, false, area.x, area.y + area.height - 1)) : NULL;
     const Motion *above = spatial ? vector_of(above_cu(p, false, area.x + area.width - 1, area.y)) : NULL;
+    if (spatial)
+        COVER(p->scene->coverage, "8.6.2.3");
     if (left && index-- == 0)
         return left->mv[0];
     if (above && !(left && same_motion(left, above)) && index-- == 0)
         return above->mv[0];
     for (int32_t age = 1; age <= p->ibc_history.count; age++) {
+        COVER(p->scene->coverage, "8.6.2.4");
         const Motion *entry = &p->ibc_history.entries[p->ibc_history.count - age];
         const bool repeats = age == 1 && ((left && same_motion(left, entry)) || (above && same_motion(above, entry)));
         if (!repeats && index-- == 0)

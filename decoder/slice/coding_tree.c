@@ -24,6 +24,7 @@ static bool has_dual_tree(const SliceParser *p)
 /* 6.4.2 and 6.4.3 */
 static void allow_multi_type(const SliceParser *p, const Node *n, const SplitLimits *limits, AllowedSplits *allowed)
 {
+    COVER(p->scene->coverage, "6.4.2 6.4.3");
     const int32_t w = n->log2_width, h = n->log2_height, least = p->sps->min_cb_log2;
     const bool chroma = n->tree == DUAL_TREE_CHROMA, inter = n->mode_type == MODE_TYPE_INTER;
     const bool right = crosses_right(p, n), bottom = crosses_bottom(p, n);
@@ -43,6 +44,7 @@ static void allow_multi_type(const SliceParser *p, const Node *n, const SplitLim
 
 static AllowedSplits allowed_splits(const SliceParser *p, const Node *n)
 {
+    COVER(p->scene->coverage, "6.4.1");
     const bool chroma = n->tree == DUAL_TREE_CHROMA;
     const SplitLimits *limits = &p->scene->ph.split_limits[p->sh->type != SLICE_I ? TREE_INTER
                                                            : chroma               ? TREE_INTRA_CHROMA

@@ -66,6 +66,8 @@ static void parse_palette_coding(SliceParser *p, const Node *n, CodingUnit *cu)
     parse_palette_samples(&p->bins, palette);
     arena_commit(&p->ctu_row->arena, BYTES(palette->escape_count, PaletteEscape));
     update_palette_predictor(predictor, shape, &palette->table);
+    if (p->scene->coverage && !p->state.failed)
+        note_palette_use(&p->scene->coverage->view.palette[tree], palette, predictor);
 }
 
 /* Returns cu_sbt_quad_flag. */

@@ -221,6 +221,7 @@ static void note_reach(SliceParser *p, const CodingUnit *cu)
 
 bool parse_motion(SliceParser *p, CodingUnit *cu)
 {
+    COVER(p->scene->coverage, "8.5.2.1");
     const bool merged = parse_merge_flag(p, cu);
     if (merged)
         parse_merge_data(p, cu);
@@ -232,8 +233,10 @@ bool parse_motion(SliceParser *p, CodingUnit *cu)
     const Rect area = cu_area(cu);
     const int32_t region = p->sps->parallel_merge_log2;
     if (cu->inter_kind == INTER_WHOLE && (area.x + area.width) >> region > area.x >> region &&
-        (area.y + area.height) >> region > area.y >> region)
+        (area.y + area.height) >> region > area.y >> region) {
+        COVER(p->scene->coverage, "8.5.2.16");
         remember_motion(&p->history, &cu->own_motion);
+    }
     note_reach(p, cu);
     return merged;
 }
@@ -241,6 +244,7 @@ bool parse_motion(SliceParser *p, CodingUnit *cu)
 /* 8.6.2.1 */
 bool parse_block_vector(SliceParser *p, CodingUnit *cu)
 {
+    COVER(p->scene->coverage, "8.6.2.1 8.6.2.2");
     Bins *b = &p->bins;
     const int32_t candidates = p->sps->max_ibc_candidates;
     const bool merged = parse_merge_flag(p, cu);
@@ -256,8 +260,10 @@ bool parse_block_vector(SliceParser *p, CodingUnit *cu)
             wrap_mv(add_mv(round_mv(derive_block_vector_candidate(p, cu, second), shift), shift_mv_up(mvd, shift)));
     }
     cu->own_motion = (Motion){.mv = {vector}, .ref_idx = {0, -1}};
-    if (cu->log2_width + cu->log2_height > 4)
+    if (cu->log2_width + cu->log2_height > 4) {
+        COVER(p->scene->coverage, "8.6.2.6");
         remember_motion(&p->ibc_history, &cu->own_motion);
+    }
     if (p->check_block_vectors && !p->state.failed && !block_vector_valid(p, cu, vector))
         report(&p->state.reporter, RULE_IBC_VECTOR, "bvL",
                "the block vector (%d,%d) points at samples that are not in the IBC buffer", vector.x >> 4,

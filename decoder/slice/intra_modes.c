@@ -37,6 +37,7 @@ static int32_t mode_of(const CodingUnit *cu)
 /* 8.4.2 */
 void derive_luma_mode(const SliceParser *p, CodingUnit *cu, bool most_probable, int32_t index)
 {
+    COVER(p->scene->coverage, "8.4.2");
     const Rect area = cu_area(cu);
     const CodingUnit *above = area.y > p->ctu_y ? above_cu(p, false, area.x + area.width - 1, area.y) : NULL;
     const ModeList list =
@@ -60,6 +61,7 @@ void derive_luma_mode(const SliceParser *p, CodingUnit *cu, bool most_probable, 
 /* 8.4.3 */
 void derive_chroma_mode(const SliceParser *p, CodingUnit *cu, int32_t choice)
 {
+    COVER(p->scene->coverage, "8.4.3");
     static const uint8_t EXPLICIT[] = {INTRA_PLANAR, INTRA_VERTICAL, INTRA_HORIZONTAL, INTRA_DC};
     static const uint8_t FOR_422[INTRA_LAST_ANGULAR + 1] = {
         0,  1,  61, 62, 63, 64, 65, 66, 2,  3,  5,  6,  8,  10, 12, 13, 14, 16, 18, 20, 22, 23, 24,
@@ -87,6 +89,7 @@ void derive_chroma_mode(const SliceParser *p, CodingUnit *cu, int32_t choice)
 /* 8.4.4: in a dual tree, chroma may not have to wait for more luma than one 32 x 32 quarter or half. */
 bool cclm_allowed(const SliceParser *p, const Node *n)
 {
+    COVER(p->scene->coverage, "8.4.4");
     const Sps *sps = p->sps;
     if (!sps->sps_cclm_enabled_flag || !sps->sps_qtbtt_dual_tree_intra_flag || p->sh->type != SLICE_I ||
         sps->ctb_log2 < 6)

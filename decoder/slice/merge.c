@@ -52,6 +52,7 @@ static void add_zero_candidates(const SliceParser *p, MergeList *list)
     const bool bi = p->sh->type == SLICE_B;
     const int32_t refs = bi ? min32(p->sh->active_refs[0], p->sh->active_refs[1]) : p->sh->active_refs[0];
     for (int32_t i = 0; list->count < list->wanted; i++) {
+        COVER(p->scene->coverage, "8.5.2.5");
         const int32_t ref_idx = i < refs ? i : 0;
         list->entries[list->count++] = (Motion){.ref_idx = {(int8_t)ref_idx, (int8_t)(bi ? ref_idx : -1)}};
     }
@@ -60,6 +61,7 @@ static void add_zero_candidates(const SliceParser *p, MergeList *list)
 void derive_merge_candidates(const SliceParser *p, const CodingUnit *cu, int32_t last,
                              Motion entries[MAX_MERGE_CANDIDATES])
 {
+    COVER(p->scene->coverage, "8.5.2.2 8.5.2.3");
     MergeList list = {entries, 0, last + 1};
     /* 8.5.2.3 */
     const Motion *b1 = inter_neighbour(p, cu, SPOT_B1, true).motion;
@@ -74,17 +76,22 @@ void derive_merge_candidates(const SliceParser *p, const CodingUnit *cu, int32_t
     if (has_motion(&temporal) && offer(&list, &temporal, NULL, NULL))
         return;
     /* 8.5.2.6: the newest first, leaving one place free. */
+    if (p->history.count)
+        COVER(p->scene->coverage, "8.5.2.6");
     for (int32_t age = 1; age <= p->history.count && list.count < p->sps->max_merge_candidates - 1; age++)
         if (offer(&list, &p->history.entries[p->history.count - age], age <= 2 ? a1 : NULL, age <= 2 ? b1 : NULL))
             return;
-    if (list.count > 1)
+    if (list.count > 1) {
+        COVER(p->scene->coverage, "8.5.2.4");
         entries[list.count++] = average_motion(&entries[0], &entries[1]);
+    }
     add_zero_candidates(p, &list);
 }
 
 /* 8.5.2.7: the farther picture takes the offset as sent, the nearer one its share. */
 void add_merge_difference(const SliceParser *p, Motion *motion, int32_t distance_idx, int32_t direction_idx)
 {
+    COVER(p->scene->coverage, "8.5.2.7");
     const int32_t length = (p->scene->ph.ph_mmvd_fullpel_only_flag ? 16 : 4) << distance_idx;
     const int32_t step = direction_idx & 1 ? -length : length;
     const Mv offset = direction_idx < 2 ? (Mv){step, 0} : (Mv){0, step};

@@ -65,6 +65,8 @@ static inline int32_t fixed_escape_bits(int32_t bit_depth, int32_t qp)
 /* The size is in luma samples. */
 PaletteShape palette_shape(PaletteTree tree, Vet266Chroma chroma, int32_t log2_width, int32_t log2_height);
 void update_palette_predictor(PalettePredictor *predictor, const PaletteShape *shape, const PaletteTable *table);
+/* Adds a CU, and the predictor that it left, to the extremes reached. */
+void note_palette_use(Vet266PaletteUse *use, const Palette *palette, const PalettePredictor *predictor);
 /* 7.3.11.6 up to palette_transpose_flag. */
 void parse_palette_table(Bins *bins, const PaletteShape *shape, const PalettePredictor *predictor, PaletteTable *table);
 /* The rest, which follows the QP elements. */

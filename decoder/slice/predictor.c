@@ -17,6 +17,7 @@ bool find_spatial_mv(const SliceParser *p, const CodingUnit *cu, const SpotGroup
 
 Mv derive_mv_predictor(const SliceParser *p, const CodingUnit *cu, const PredictorQuery *query)
 {
+    COVER(p->scene->coverage, "8.5.2.8 8.5.2.9 8.5.2.10 8.5.2.14");
     static const SpotGroup LEFT = LEFT_SPOTS, ABOVE = ABOVE_SPOTS;
     Mv left = {0, 0}, mv = {0, 0};
     int32_t to_skip = query->index;

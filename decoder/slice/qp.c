@@ -18,6 +18,7 @@ void start_quantization_group(SliceParser *p, int32_t x, int32_t y)
 
 void derive_qp(SliceParser *p, CodingUnit *cu)
 {
+    COVER(p->scene->coverage, "8.7.1");
     const int32_t offset = p->sps->qp_bd_offset;
     int32_t luma = p->qp.predicted;
     if (cu->tree == DUAL_TREE_CHROMA) {

@@ -163,6 +163,7 @@ typedef struct Scene {
     Frame *frame;
     const Frame *stand_in; /* What lost CTUs are copied from; NULL for grey. */
     Vet266Escape escape;
+    Coverage *coverage;
     const Aps *scaling_lists;
     LmcsCurve lmcs;
     LumaMap lmcs_forward, lmcs_inverse;

@@ -23,10 +23,14 @@ static void start_subset(SliceParser *p)
 {
     const SliceHeader *sh = p->sh;
     if (p->row > p->part_area.y) {
+        COVER(p->scene->coverage, "9.3.2.4");
+        if (p->sps->sps_palette_enabled_flag)
+            COVER(p->scene->coverage, "9.3.2.7");
         memcpy(p->state.contexts, p->saved_contexts, sizeof p->saved_contexts);
         p->adaptive = p->saved_adaptive;
     } else {
         const int32_t init_type = sh->type == SLICE_I ? 0 : (sh->type == SLICE_B) != sh->sh_cabac_init_flag ? 2 : 1;
+        COVER(p->scene->coverage, "9.3.1 9.3.2.1 9.3.2.2 9.3.2.5");
         init_contexts(p->state.contexts, init_type, sh->shared.qp);
         p->adaptive.palette[0].size = p->adaptive.palette[1].size = 0;
         for (int32_t c = 0; c < 3; c++)
@@ -81,6 +85,7 @@ static void end_subset(SliceParser *p, ElementId element)
 /* 6.4.4 for whole CTUs: in one tile, a slice is a rectangle. */
 static uint8_t available_ctus(const SliceParser *p)
 {
+    COVER(p->scene->coverage, "6.4.4 7.3.11.2");
     const Rect area = p->part_area;
     const bool left = p->column > area.x, above = p->row > area.y;
     const bool right = p->column + 1 < area.x + area.width && !p->sps->sps_entropy_coding_sync_enabled_flag;
@@ -127,6 +132,7 @@ static void parse_ctu(SliceParser *p)
     if (wpp && starts_row) {
         memcpy(p->saved_contexts, p->state.contexts, sizeof p->saved_contexts);
         p->saved_adaptive = p->adaptive;
+        COVER(p->scene->coverage, p->sps->sps_palette_enabled_flag ? "9.3.2.3 9.3.2.6" : "9.3.2.3");
     }
     set_place(p);
 }

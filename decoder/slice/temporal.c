@@ -28,6 +28,7 @@ static const StoredMotion *collocated_at(const SliceParser *p, int32_t x, int32_
 static bool collocated_mv(const SliceParser *p, const StoredMotion *stored, int32_t list, int32_t ref_idx,
                           bool subblock, Mv *mv)
 {
+    COVER(p->scene->coverage, "8.5.2.12");
     const bool no_backward = p->slice->no_backward_prediction;
     const int32_t preferred = subblock || no_backward ? list : p->sh->shared.collocated_from_l0;
     uint64_t fields = stored->list[preferred];
@@ -36,6 +37,7 @@ static bool collocated_mv(const SliceParser *p, const StoredMotion *stored, int3
     const Reference *ref = &p->slice->refs[list][ref_idx];
     if (!fields || (fields >> STORED_LONG_TERM & 1) != ref->long_term)
         return false;
+    COVER(p->scene->coverage, "8.5.2.15");
     const Mv found = {compressed(fields), compressed(fields >> STORED_Y)};
     *mv = ref->long_term ? clip_mv(found)
                          : scale_mv(found, (int16_t)(uint16_t)(fields >> STORED_DISTANCE), ref->distance);
@@ -47,6 +49,7 @@ bool derive_temporal_mv(const SliceParser *p, const CodingUnit *cu, int32_t list
 {
     if (!p->slice->collocated || cu->log2_width + cu->log2_height <= 5)
         return false;
+    COVER(p->scene->coverage, "8.5.2.11");
     const Rect area = cu_area(cu), bounds = p->slice->motion_bounds;
     const int32_t right = area.x + area.width, bottom = area.y + area.height;
     if (bottom >> p->sps->ctb_log2 == p->row && bottom < bounds.y + bounds.height && right < bounds.x + bounds.width &&
@@ -87,6 +90,7 @@ bool derive_subblock_temporal(SliceParser *p, CodingUnit *cu, bool apply)
 {
     if (!p->sps->sps_sbtmvp_enabled_flag || !p->slice->collocated)
         return false;
+    COVER(p->scene->coverage, "8.5.5.3 8.5.5.4");
     const Motion *left = inter_neighbour(p, cu, SPOT_A1, true).motion;
     const SharedSettings *shared = &p->sh->shared;
     const int32_t distance = p->slice->refs[!shared->collocated_from_l0][shared->collocated_ref_idx].distance;

@@ -64,6 +64,8 @@ static void parse_block(SliceParser *p, const CodingUnit *cu, TransformUnit *tu,
         return;
     const bool own_syntax = residual.transform_skip && !p->sh->sh_ts_residual_coding_disabled_flag;
     const int32_t count = own_syntax ? parse_ts_residual(p, &residual) : parse_residual(p, &residual);
+    if (own_syntax)
+        COVER(p->scene->coverage, "9.3.4.2.10");
     arena_commit(&p->ctu_row->arena, BYTES(count, Coefficient));
     tu->blocks[c] = (TransformBlock){residual.out, (uint16_t)count, true, residual.transform_skip};
     p->summary.any_transform_skip |= residual.transform_skip;
@@ -137,6 +139,7 @@ static void cut_units(TransformUnit *tus, const CodingUnit *cu, Cut cut, bool qu
 
 void parse_transform_tree(SliceParser *p, CodingUnit *cu, bool quarter)
 {
+    COVER(p->scene->coverage, "7.3.11.9 7.4.12.9");
     /* A palette CU counts as one unit at any size. */
     const int32_t w = cu->log2_width, h = cu->log2_height,
                   max_log2 = cu->mode == MODE_PLT ? MAX_TB_LOG2 : p->sps->max_tb_log2;

@@ -109,7 +109,34 @@ typedef struct Vet266Picture {
     Vet266Display display;
     int64_t timestamp; /* As set by vet266_set_timestamp when its first slice began. */
     uint64_t tag;
+    /* general_profile_idc, general_tier_flag and general_level_idc of its output layer set; 0 if the stream has none.
+     */
+    uint8_t profile, tier, level;
 } Vet266Picture;
+
+/* Such as "Main 10"; NULL for a value that names no profile. */
+VET266_API const char *vet266_profile_name(uint8_t profile);
+
+/* ---- Coverage ---- */
+
+typedef struct Vet266ClauseCount {
+    char clause[16];
+    uint64_t count; /* How often its code ran. */
+} Vet266ClauseCount;
+
+/* The extremes that palette CUs of one kind of tree have reached. Sizes are in samples of the first component. */
+typedef struct Vet266PaletteUse {
+    uint64_t cus, samples, escapes;
+    int32_t max_predictor, max_entries;
+    int32_t min_cu_samples, max_cu_samples;
+    int32_t max_escape_bins;
+} Vet266PaletteUse;
+
+typedef struct Vet266Coverage {
+    const Vet266ClauseCount *clauses; /* Those that ran, in no order. */
+    size_t clause_count;
+    Vet266PaletteUse palette[4]; /* Single tree, dual tree luma, dual tree chroma, local dual tree. */
+} Vet266Coverage;
 
 /* ---- Settings ---- */
 
@@ -152,6 +179,7 @@ typedef struct Vet266Settings {
     void (*release)(void *user, void *memory);
     /* Called for every syntax element, in stream order, on the calling thread. */
     void (*trace)(void *user, const Vet266Element *element);
+    bool coverage; /* Count the clauses that run, for vet266_coverage; off. Decoding then uses one thread. */
 } Vet266Settings;
 
 VET266_API void vet266_init_settings(Vet266Settings *settings, size_t size);
@@ -183,6 +211,9 @@ VET266_API void vet266_release_picture(Vet266Decoder *decoder, const Vet266Pictu
 #define VET266_LISTED_PER_RULE 10
 VET266_API const Vet266Finding *vet266_receive_finding(Vet266Decoder *decoder);
 VET266_API uint64_t vet266_rule_count(const Vet266Decoder *decoder, size_t rule_index);
+
+/* What has been counted since the decoder was opened, valid until the next call; NULL unless the settings ask. */
+VET266_API const Vet266Coverage *vet266_coverage(Vet266Decoder *decoder);
 
 /* For a seek: drops pending input, pictures and findings, and keeps parameter sets and pictures already received. */
 VET266_API void vet266_reset(Vet266Decoder *decoder);

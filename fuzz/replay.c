@@ -1,0 +1,37 @@
+/* Runs a fuzz target over the files and folders that are named, without a fuzzing engine. */
+#include <ftw.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/text.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static size_t replayed; /* nftw has no argument for the callback. */
+
+static int visit(const char *path, const struct stat *status, int kind, struct FTW *position)
+{
+    (void)status;
+    (void)position;
+    if (kind != FTW_F)
+        return kind != FTW_D;
+    size_t size;
+    uint8_t *data = read_file(path, 1 << 30, &size), *exact = data ? malloc(size + !size) : NULL;
+    if (exact) {
+        fprintf(stderr, "%s\n", path);
+        LLVMFuzzerTestOneInput(memcpy(exact, data, size), size);
+        replayed++;
+    }
+    free(data);
+    free(exact);
+    return !exact;
+}
+
+int main(int argc, char **argv)
+{
+    for (int32_t i = 1; i < argc; i++)
+        if (nftw(argv[i], visit, 16, 0) != 0)
+            return (int)complain("cannot read all of %s", argv[i]);
+    printf("%zu inputs replayed\n", replayed);
+    return !replayed;
+}
