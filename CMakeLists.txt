@@ -40,7 +40,12 @@ pkg_check_modules(CJSON REQUIRED IMPORTED_TARGET libcjson)
 pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
 file(GLOB_RECURSE TOOL_SOURCES CONFIGURE_DEPENDS cli/*.c conformance/*.c spec-trace/*.c)
 list(FILTER TOOL_SOURCES EXCLUDE REGEX "/cli/main\\.c$")
-add_library(vet266_tools STATIC ${TOOL_SOURCES})
+file(GLOB_RECURSE CITING_SOURCES CONFIGURE_DEPENDS decoder/*.c decoder/*.h decoder/*.def)
+add_custom_command(OUTPUT embedded.c COMMAND bash spec-trace/embed ${CMAKE_BINARY_DIR}/embedded.c
+    DEPENDS spec-trace/embed spec-trace/citations spec-trace/clauses.json spec-trace/report.html ${CITING_SOURCES}
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMENT "Building the clause index")
+add_library(vet266_tools STATIC ${TOOL_SOURCES} embedded.c)
+target_compile_definitions(vet266_tools PRIVATE VET266_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_include_directories(vet266_tools PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(vet266_tools PUBLIC vet266_static PkgConfig::CJSON PkgConfig::PNG m
     PRIVATE vet266_internals vet266_strict)

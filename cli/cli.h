@@ -30,3 +30,6 @@ typedef struct Command {
 __attribute__((format(printf, 1, 2))) ExitStatus complain(const char *format, ...);
 /* Seconds since some fixed time. */
 double now(void);
+
+/* Whether writing `output` would overwrite `input`; "-" is standard input or output. */
+bool is_same_file(const char *input, const char *output);

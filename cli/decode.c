@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
+
 #include <unistd.h>
 
 #include "cli/findings.h"
@@ -65,15 +65,7 @@ static void take_repeats(void *user, const Vet266Rule *rule, uint64_t unlisted)
     print_repeats(d->session.path, rule, unlisted);
 }
 
-static bool is_same_file(const char *input, const char *output)
-{
-    struct stat a, b;
-    return (strcmp(input, "-") == 0 ? fstat(STDIN_FILENO, &a) : stat(input, &a)) == 0 &&
-           (strcmp(output, "-") == 0 ? fstat(STDOUT_FILENO, &b) : stat(output, &b)) == 0 && S_ISREG(a.st_mode) &&
-           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
-}
-
-static void print_summary(const Decoding *d)
+static void print_closing_line(const Decoding *d)
 {
     const Session *session = &d->session;
     const Vet266Picture *first = &d->output.first;
@@ -118,7 +110,7 @@ static ExitStatus decode(Decoding *d)
         fprintf(output->file == stdout ? stderr : stdout, "%s  %s\n", md5, d->session.path);
     fflush(stdout);
     if (output->frames)
-        print_summary(d);
+        print_closing_line(d);
     return status;
 }
 

@@ -68,6 +68,37 @@ cJSON *finding_to_json(const Vet266Finding *finding)
     return object;
 }
 
+cJSON *rule_to_json(const Vet266Rule *rule)
+{
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddStringToObject(object, "id", rule->id);
+    cJSON_AddStringToObject(object, "clause", rule->clause);
+    cJSON_AddStringToObject(object, "severity", severity_name(rule->severity));
+    cJSON_AddStringToObject(object, "text", rule->text);
+    return object;
+}
+
+cJSON *palette_use_to_json(const Vet266Coverage *coverage)
+{
+    static const char *const TREES[] = {"single tree", "dual tree luma", "dual tree chroma", "local dual tree"};
+    cJSON *trees = cJSON_CreateObject();
+    for (size_t i = 0; i < LENGTH(TREES); i++) {
+        const Vet266PaletteUse *use = &coverage->palette[i];
+        if (!use->cus)
+            continue;
+        cJSON *tree = cJSON_AddObjectToObject(trees, TREES[i]);
+        cJSON_AddNumberToObject(tree, "cus", (double)use->cus);
+        cJSON_AddNumberToObject(tree, "samples", (double)use->samples);
+        cJSON_AddNumberToObject(tree, "escapes", (double)use->escapes);
+        cJSON_AddNumberToObject(tree, "max_predictor", use->max_predictor);
+        cJSON_AddNumberToObject(tree, "max_entries", use->max_entries);
+        cJSON_AddNumberToObject(tree, "min_cu_samples", use->min_cu_samples);
+        cJSON_AddNumberToObject(tree, "max_cu_samples", use->max_cu_samples);
+        cJSON_AddNumberToObject(tree, "max_escape_bins", use->max_escape_bins);
+    }
+    return trees;
+}
+
 void add_text(cJSON *object, const char *key, const char *text)
 {
     char *copy = strdup(text);

@@ -13,6 +13,9 @@ void print_repeats(const char *path, const Vet266Rule *rule, uint64_t unlisted);
 /* Adds nal_index, byte_offset and, where they apply, layer, poc, x and y. */
 void add_place(cJSON *object, const Vet266Place *place);
 cJSON *finding_to_json(const Vet266Finding *finding);
+cJSON *rule_to_json(const Vet266Rule *rule);
+/* An object for each kind of tree that had palette CUs. */
+cJSON *palette_use_to_json(const Vet266Coverage *coverage);
 /* Adds a string, with bytes that are not UTF-8 replaced. */
 void add_text(cJSON *object, const char *key, const char *text);
 /* Prints the object on one line of stdout, and deletes it. */

@@ -48,7 +48,8 @@ static void write_y4m_header(const Output *output, const Vet266Picture *frame, c
     fputs(display->full_range ? " XCOLORRANGE=FULL\n" : "\n", output->file);
 }
 
-static void write_line(Output *output, const uint16_t *samples, int32_t width, int32_t from, int32_t to)
+static void write_line(Output *output, int32_t plane, int32_t y, const uint16_t *samples, int32_t width, int32_t from,
+                       int32_t to)
 {
     enum { PIECE = 4096 };
     const int32_t up = to > from ? to - from : 0, down = from > to ? from - to : 0, most = (1 << to) - 1;
@@ -68,6 +69,8 @@ static void write_line(Output *output, const uint16_t *samples, int32_t width, i
             bytes[2 * i + 1] = (uint8_t)(values[i] >> 8);
         }
         const size_t size = to > 8 ? 2 * count : count;
+        if (output->on_line)
+            output->on_line(output->user, &(OutputLine){plane, start, y, bytes, count, to > 8});
         if (output->wants_md5)
             MD5Update(&output->md5, bytes, size);
         if (output->file && !output->error && fwrite(bytes, 1, size, output->file) != size)
@@ -93,11 +96,12 @@ static void write_frame(Output *output, const Vet266Picture *first, const Vet266
     if (output->y4m && output->file)
         fputs("FRAME\n", output->file);
     const Vet266Picture *fields[2] = {bottom_first ? second : first, bottom_first ? first : second};
-    for (int32_t c = 0; c < plane_count(first) && (output->file || output->wants_md5); c++)
+    for (int32_t c = 0; c < plane_count(first) && (output->file || output->wants_md5 || output->on_line); c++)
         for (int32_t y = 0; y < first->planes[c].height; y++)
             for (int32_t i = 0; i < (second ? 2 : 1); i++)
-                write_line(output, fields[i]->planes[c].samples + y * fields[i]->planes[c].stride,
-                           first->planes[c].width, fields[i]->bit_depth, depth_of(output, first));
+                write_line(output, c, second ? 2 * y + i : y,
+                           fields[i]->planes[c].samples + y * fields[i]->planes[c].stride, first->planes[c].width,
+                           fields[i]->bit_depth, depth_of(output, first));
 }
 
 static void hold_field(Output *output, const Vet266Picture *field)

@@ -5,11 +5,21 @@
 
 #include "cli/cli.h"
 
+/* A piece of one line of the raw output. */
+typedef struct OutputLine {
+    int32_t plane, x, y;
+    const uint8_t *bytes;
+    size_t count; /* Of samples. */
+    bool two_bytes;
+} OutputLine;
+
 typedef struct Output {
     /* Set by the caller. */
     FILE *file; /* NULL for none. */
     bool y4m, wants_md5, weave;
-    int32_t depth; /* 0 for each picture's own. */
+    int32_t depth;                                       /* 0 for each picture's own. */
+    void (*on_line)(void *user, const OutputLine *line); /* May be NULL. */
+    void *user;
 
     uint64_t frames;
     MD5_CTX md5;

@@ -4,16 +4,6 @@
 #include "cli/findings.h"
 #include "cli/options.h"
 
-static cJSON *rule_to_json(const Vet266Rule *rule)
-{
-    cJSON *object = cJSON_CreateObject();
-    cJSON_AddStringToObject(object, "id", rule->id);
-    cJSON_AddStringToObject(object, "clause", rule->clause);
-    cJSON_AddStringToObject(object, "severity", severity_name(rule->severity));
-    cJSON_AddStringToObject(object, "text", rule->text);
-    return object;
-}
-
 static ExitStatus explain(const char *id, bool json)
 {
     static const char *const MEANINGS[] = {

@@ -49,6 +49,7 @@ static void count_findings(Session *session, const Vet266Decoder *decoder)
 static ExitStatus fail(Session *session, ExitStatus status, const char *reason)
 {
     snprintf(session->failure, sizeof session->failure, "%s", reason);
+    session->unreadable = status == EXIT_USAGE;
     return status;
 }
 
@@ -70,6 +71,8 @@ static ExitStatus decode_file(Session *session, int32_t file)
         deliver(session, decoder);
     }
     count_findings(session, decoder);
+    if (session->on_coverage && session->settings.coverage)
+        session->on_coverage(session->user, vet266_coverage(decoder));
     vet266_close(decoder);
     return size < 0 ? EXIT_USAGE : session->refusals ? EXIT_UNSUPPORTED : session->errors ? EXIT_BROKEN : EXIT_FINE;
 }

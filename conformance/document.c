@@ -1,0 +1,236 @@
+#include "conformance/document.h"
+
+#include <errno.h>
+#include <sha2.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/options.h"
+#include "cli/text.h"
+
+static const char SPACE[] = " \t\r\n";
+
+__attribute__((format(printf, 3, 4))) static bool fail_at(Document *document, int32_t line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(document->error, sizeof document->error, format, arguments);
+    va_end(arguments);
+    document->line = line;
+    return false;
+}
+
+/* The end of the token that starts at `at`: a string, a bracket or separator, or a bare word. */
+static const char *token_end(const char *at)
+{
+    if (*at != '"')
+        return at + (strchr("{}[],:", *at) ? 1 : strcspn(at, "{}[],:\" \t\r\n"));
+    for (at++; *at && *at != '"'; at++)
+        at += *at == '\\' && at[1];
+    return at + (*at == '"');
+}
+
+static const char *next_token(const char *at)
+{
+    at = token_end(at);
+    return at + strspn(at, SPACE);
+}
+
+static bool check_depth(Document *document)
+{
+    int32_t depth = 0;
+    for (const char *at = document->text + strspn(document->text, SPACE); *at; at = next_token(at)) {
+        depth += (*at == '{' || *at == '[') - (*at == '}' || *at == ']');
+        if (depth > MAX_DOCUMENT_DEPTH)
+            return fail_at(document, line_number(document->text, at), "nesting is deeper than the limit of %d",
+                           MAX_DOCUMENT_DEPTH);
+    }
+    return true;
+}
+
+/* cJSON stops at or just after the fault; the tokens up to there tell the usual slips apart. */
+static bool fail_syntax(Document *document, const char *stop)
+{
+    const char *text = document->text, *at = text + strspn(text, SPACE), *before = at;
+    if (!*at)
+        return fail_at(document, 1, "the file is empty");
+    for (; *at && at <= stop; before = at, at = next_token(at)) {
+        const char *cause = *before == ',' && (*at == '}' || *at == ']') ? "a comma stands before a closing bracket"
+                            : *at == '/' || *at == '#'                   ? "JSON has no comments"
+                            : *at == '\'' || (uint8_t)*at == 0xe2        ? "strings need straight double quotes"
+                                                                         : NULL;
+        if (cause)
+            return fail_at(document, line_number(text, *before == ',' && strchr("}]", *at) ? before : at),
+                           "not valid JSON: %s", cause);
+    }
+    if (!stop[strspn(stop, SPACE)])
+        return fail_at(document, line_number(text, before), "not valid JSON: the file ends too soon");
+    const size_t length = strcspn(before, "\r\n");
+    return fail_at(document, line_number(text, before), "not valid JSON near %.*s",
+                   (int32_t)(length < 24 ? length : 24), before);
+}
+
+bool document_parse(Document *document, const uint8_t *data, size_t size)
+{
+    int32_t bad_line;
+    *document = (Document){.text = decode_text(data, size, &bad_line)};
+    if (!document->text)
+        return fail_at(document, bad_line, "this is not UTF-8 or UTF-16 text; save the file as UTF-8");
+    if (!check_depth(document))
+        return false;
+    const char *stop = document->text;
+    document->root = cJSON_ParseWithOpts(document->text, &stop, true);
+    if (!document->root)
+        return fail_syntax(document, stop);
+    return cJSON_IsObject(document->root) ||
+           document_fail(document, document->root, "the file must hold a JSON object");
+}
+
+bool document_load(Document *document, const char *path, size_t limit, char sha256[65])
+{
+    size_t size;
+    uint8_t *data = read_file(path, limit, &size);
+    *document = (Document){0};
+    if (!data)
+        return errno == EFBIG ? fail_at(document, 0, "the file is over the limit of %zu MiB", limit >> 20)
+                              : fail_at(document, 0, "%s", strerror(errno));
+    SHA256Data(data, size, sha256);
+    const bool parsed = document_parse(document, data, size);
+    free(data);
+    return parsed;
+}
+
+void document_free(Document *document)
+{
+    free(document->text);
+    cJSON_Delete(document->root);
+    *document = (Document){0};
+}
+
+ExitStatus document_complain(const Document *document, const char *path)
+{
+    return document->line ? complain("%s:%d: %s", path, document->line, document->error)
+                          : complain("%s: %s", path, document->error);
+}
+
+/* Counts the values that come before `item` in the text, and says whether it has been found. */
+static bool count_before(const cJSON *value, const cJSON *item, size_t *count)
+{
+    if (value == item)
+        return true;
+    ++*count;
+    for (const cJSON *child = value->child; child; child = child->next)
+        if (count_before(child, item, count))
+            return true;
+    return false;
+}
+
+static int32_t line_of(const Document *document, const cJSON *item)
+{
+    size_t count = 0;
+    count_before(document->root, item, &count);
+    const char *at = document->text + strspn(document->text, SPACE);
+    for (; *at; at = next_token(at)) {
+        const bool is_key = *at == '"' && *next_token(at) == ':';
+        if (!is_key && !strchr("}],:", *at) && count-- == 0)
+            break;
+    }
+    return line_number(document->text, at);
+}
+
+bool document_fail(Document *document, const cJSON *item, const char *format, ...)
+{
+    if (document->error[0])
+        return false;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(document->error, sizeof document->error, format, arguments);
+    va_end(arguments);
+    document->line = line_of(document, item);
+    return false;
+}
+
+cJSON *document_member(Document *document, const cJSON *object, const char *key, int32_t types, bool required)
+{
+    cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    if (!item && required && object)
+        document_fail(document, object, "\"%s\" is missing", key);
+    if (!item || item->type & types)
+        return item;
+    document_fail(document, item, "\"%s\" must be %s", key,
+                  types == cJSON_String   ? "a string"
+                  : types == cJSON_Number ? "a number"
+                  : types == cJSON_Array  ? "an array"
+                  : types == cJSON_Object ? "an object"
+                                          : "true or false");
+    return NULL;
+}
+
+const char *document_text(Document *document, const cJSON *object, const char *key, bool required)
+{
+    return cJSON_GetStringValue(document_member(document, object, key, cJSON_String, required));
+}
+
+int32_t document_integer(Document *document, const cJSON *object, const char *key, int32_t min, int32_t max,
+                         int32_t absent)
+{
+    const cJSON *item = document_member(document, object, key, cJSON_Number, false);
+    if (!item)
+        return absent;
+    if (item->valuedouble >= min && item->valuedouble <= max && item->valuedouble == item->valueint)
+        return item->valueint;
+    document_fail(document, item, "\"%s\" must be a whole number from %d to %d", key, min, max);
+    return absent;
+}
+
+cJSON *document_texts(Document *document, const cJSON *object, const char *key)
+{
+    cJSON *array = document_member(document, object, key, cJSON_Array, false);
+    for (const cJSON *item = array ? array->child : NULL; item; item = item->next)
+        if (!cJSON_IsString(item)) {
+            document_fail(document, item, "each of \"%s\" must be a string", key);
+            return NULL;
+        }
+    return array;
+}
+
+void document_allow(Document *document, const cJSON *object, const char *keys)
+{
+    for (const cJSON *item = object ? object->child : NULL; item && !document->error[0]; item = item->next) {
+        if (find_choice(keys, item->string) < 0)
+            document_fail(document, item, "\"%.40s\" is not one of %s", item->string, keys);
+        else if (cJSON_GetObjectItemCaseSensitive(object, item->string) != item)
+            document_fail(document, item, "\"%s\" is given twice", item->string);
+    }
+}
+
+bool document_expect_format(Document *document, const char *format, int32_t newest)
+{
+    const cJSON *root = document->root;
+    if (strcmp(text_of(root, "format"), format) != 0)
+        return document_fail(document, root, "\"format\" must be \"%s\"", format);
+    const cJSON *version = document_member(document, root, "version", cJSON_Number, true);
+    if (document_integer(document, root, "version", 1, INT32_MAX, 1) > newest)
+        document_fail(document, version, "this is version %d of the format, and this vet266 reads up to %d",
+                      version->valueint, newest);
+    return !document->error[0];
+}
+
+const char *text_of(const cJSON *object, const char *key)
+{
+    const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
+    return text ? text : "";
+}
+
+double number_of(const cJSON *object, const char *key)
+{
+    const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    return cJSON_IsNumber(item) ? item->valuedouble : 0;
+}
+
+void set_member(cJSON *object, const char *key, cJSON *value)
+{
+    cJSON_DeleteItemFromObjectCaseSensitive(object, key);
+    cJSON_AddItemToObject(object, key, value);
+}

@@ -1,0 +1,156 @@
+/* A case against this decoder. */
+#include "conformance/judge.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include "cli/findings.h"
+#include "cli/output.h"
+
+typedef struct Observed {
+    const Case *c;
+    cJSON *entry, *findings;
+    Output output;
+    bool has_first;
+    Vet266Finding first; /* The one that an expectation is about. */
+    uint8_t profile;
+} Observed;
+
+cJSON *set_outcome(cJSON *entry, Outcome outcome, const char *format, ...)
+{
+    char detail[640];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(detail, sizeof detail, format, arguments);
+    va_end(arguments);
+    cJSON_AddStringToObject(entry, "result", OUTCOME_NAMES[outcome]);
+    add_text(entry, "detail", detail);
+    return entry;
+}
+
+Session trial_session(const Trial *trial)
+{
+    Session session = {.path = trial->path, .settings = trial->settings};
+    session.settings.escape = trial->c->escape;
+    session.settings.ols = trial->c->ols;
+    session.settings.layer = trial->c->layer;
+    session.settings.max_tid = trial->c->max_tid;
+    session.settings.all_rules = true;
+    return session;
+}
+
+static bool take_picture(void *user, const Vet266Picture *picture)
+{
+    Observed *seen = user;
+    if (!seen->output.frames)
+        seen->profile = picture->profile;
+    return output_picture(&seen->output, picture);
+}
+
+static void take_finding(void *user, const Vet266Finding *finding)
+{
+    enum { KEPT = 20 };
+    Observed *seen = user;
+    const Vet266Rule *expected = seen->c->finding.rule;
+    if (cJSON_GetArraySize(seen->findings) < KEPT)
+        cJSON_AddItemToArray(seen->findings, finding_to_json(finding));
+    if (!seen->has_first &&
+        (finding->rule->severity != VET266_WARNING || (expected && expected->severity == VET266_WARNING))) {
+        seen->first = *finding;
+        seen->has_first = true;
+    }
+}
+
+static void take_coverage(void *user, const Vet266Coverage *coverage)
+{
+    const Observed *seen = user;
+    cJSON *counts = cJSON_AddObjectToObject(seen->entry, "coverage");
+    for (size_t i = 0; i < coverage->clause_count; i++)
+        cJSON_AddNumberToObject(counts, coverage->clauses[i].clause, (double)coverage->clauses[i].count);
+    cJSON_AddItemToObject(seen->entry, "palette", palette_use_to_json(coverage));
+}
+
+static void add_profile(const Observed *seen)
+{
+    const char *name = vet266_profile_name(seen->profile);
+    if (name)
+        cJSON_AddStringToObject(seen->entry, "profile", name);
+}
+
+static bool agrees(int32_t expected, bool known, int64_t value)
+{
+    return expected == ANY || (known && expected == value);
+}
+
+static bool is_expected(const ExpectedFinding *e, const Vet266Finding *f)
+{
+    const Vet266Place *place = &f->place;
+    return f->rule == e->rule && (!e->element || strcmp(e->element, f->element) == 0) &&
+           (!e->clause || strcmp(e->clause, f->rule->clause) == 0) &&
+           agrees(e->nal_index, true, (int64_t)place->nal_index) && agrees(e->layer, place->has_layer, place->layer) &&
+           agrees(e->poc, place->has_poc, place->poc) && agrees(e->x, place->has_position, place->x) &&
+           agrees(e->y, place->has_position, place->y);
+}
+
+static cJSON *conclude(const Observed *seen, const Session *session, const char *md5)
+{
+    const Case *c = seen->c;
+    const Vet266Finding *first = seen->has_first ? &seen->first : NULL;
+    const Vet266Rule *expected = c->finding.rule;
+    if (session->failure[0])
+        return set_outcome(seen->entry, session->unreadable ? OUTCOME_MISSING : OUTCOME_UNSUPPORTED, "%s",
+                           session->failure);
+    if (first && first->rule != expected && first->rule->severity == VET266_UNSUPPORTED)
+        return set_outcome(seen->entry, OUTCOME_UNSUPPORTED, "%s", first->message);
+    if (expected && !first)
+        return set_outcome(seen->entry, OUTCOME_MISMATCH, "expected [%s], but found nothing", expected->id);
+    if (expected && !is_expected(&c->finding, first))
+        return set_outcome(seen->entry, OUTCOME_MISMATCH,
+                           "expected [%s] with the case's element and place, but found [%s] in NAL unit %" PRIu64
+                           ", POC %d, at (%d,%d): %s",
+                           expected->id, first->rule->id, first->place.nal_index, first->place.poc, first->place.x,
+                           first->place.y, first->message);
+    if (!expected && first && !c->ignores_findings)
+        return set_outcome(seen->entry, OUTCOME_ERROR, "[%s] %s", first->rule->id, first->message);
+    if (expected && expected->severity == VET266_WARNING && session->errors)
+        return set_outcome(seen->entry, OUTCOME_ERROR, "the expected warning is followed by an error");
+    if (!agrees(c->pictures, true, (int64_t)session->pictures))
+        return set_outcome(seen->entry, OUTCOME_MISMATCH, "expected %d pictures, but got %" PRIu64, c->pictures,
+                           session->pictures);
+    if (c->md5[0] && strcmp(c->md5, md5) != 0)
+        return set_outcome(seen->entry, OUTCOME_MISMATCH, "expected MD5 %s, but got %s", c->md5, md5);
+    return set_outcome(seen->entry, OUTCOME_PASS, "%s", "");
+}
+
+cJSON *judge_own_decoder(const Trial *trial)
+{
+    char md5[MD5_DIGEST_STRING_LENGTH];
+    Observed seen = {.c = trial->c, .entry = cJSON_CreateObject(), .output = {.wants_md5 = true, .weave = true}};
+    seen.findings = cJSON_AddArrayToObject(seen.entry, "findings");
+    Session session = trial_session(trial);
+    session.user = &seen;
+    session.on_picture = take_picture;
+    session.on_finding = take_finding;
+    output_start(&seen.output);
+    run_session(&session);
+    output_finish(&seen.output, md5);
+    add_profile(&seen);
+    cJSON_AddNumberToObject(seen.entry, "pictures", (double)session.pictures);
+    cJSON_AddStringToObject(seen.entry, "md5", md5);
+    return conclude(&seen, &session, md5);
+}
+
+cJSON *measure_coverage(const Trial *trial)
+{
+    Observed seen = {.c = trial->c, .entry = cJSON_CreateObject()};
+    Session session = trial_session(trial);
+    session.settings.coverage = true;
+    session.settings.verify_hashes = false;
+    session.user = &seen;
+    session.on_picture = take_picture;
+    session.on_coverage = take_coverage;
+    run_session(&session);
+    add_profile(&seen);
+    return seen.entry;
+}

@@ -1,0 +1,183 @@
+#include "conformance/suite.h"
+
+#include <ctype.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/options.h"
+#include "spec-trace/index.h"
+
+static void read_md5(Document *document, const cJSON *object, const char *key, bool required, char md5[33])
+{
+    const cJSON *item = document_member(document, object, key, cJSON_String, required);
+    if (!item)
+        return;
+    const char *text = item->valuestring + strspn(item->valuestring, " \t");
+    if (strspn(text, "0123456789abcdefABCDEF") != 32 || text[32 + strspn(text + 32, " \t")]) {
+        document_fail(document, item, "\"%s\" must be an MD5 of 32 hexadecimal digits", key);
+        return;
+    }
+    for (size_t i = 0; i < 32; i++)
+        md5[i] = (char)tolower((uint8_t)text[i]);
+}
+
+static void read_finding(Document *document, const cJSON *object, ExpectedFinding *finding)
+{
+    document_allow(document, object, "rule|element|clause|nal_index|layer|poc|x|y");
+    const cJSON *rule = document_member(document, object, "rule", cJSON_String, true);
+    for (size_t i = 0; rule && (finding->rule = vet266_rule(i)) && strcmp(finding->rule->id, rule->valuestring) != 0;
+         i++)
+        continue;
+    if (rule && !finding->rule)
+        document_fail(document, rule, "there is no rule \"%.60s\"; 'vet266 rules' lists them", rule->valuestring);
+    finding->element = document_text(document, object, "element", false);
+    finding->clause = document_text(document, object, "clause", false);
+    finding->nal_index = document_integer(document, object, "nal_index", 0, INT32_MAX, ANY);
+    finding->layer = document_integer(document, object, "layer", 0, 63, ANY);
+    finding->poc = document_integer(document, object, "poc", -INT32_MAX, INT32_MAX, ANY);
+    finding->x = document_integer(document, object, "x", 0, INT32_MAX, ANY);
+    finding->y = document_integer(document, object, "y", 0, INT32_MAX, ANY);
+}
+
+static void read_expectation(Document *document, const cJSON *object, Case *c)
+{
+    document_allow(document, object, "md5|pictures|finding");
+    read_md5(document, object, "md5", false, c->md5);
+    c->pictures = document_integer(document, object, "pictures", 0, INT32_MAX, ANY);
+    read_finding(document, document_member(document, object, "finding", cJSON_Object, false), &c->finding);
+    if (object && !c->md5[0] && !c->finding.rule)
+        document_fail(document, object, "\"expect\" needs an \"md5\" or a \"finding\"");
+}
+
+static void read_case(Document *document, const cJSON *object, Case *c)
+{
+    document_allow(document, object, "name|stream|note|clauses|tags|escape|ols|layer|max_tid|expect");
+    c->stream = document_text(document, object, "stream", true);
+    c->name = document_text(document, object, "name", false);
+    c->note = document_text(document, object, "note", false);
+    c->tags = document_texts(document, object, "tags");
+    c->clauses = document_texts(document, object, "clauses");
+    for (const cJSON *clause = c->clauses ? c->clauses->child : NULL; clause && !document->error[0];
+         clause = clause->next)
+        if (!clause_is_indexed(clause->valuestring))
+            document_fail(document, clause, "clause \"%.40s\" is not in the index", clause->valuestring);
+    const cJSON *escape = document_member(document, object, "escape", cJSON_String, false);
+    const int32_t coding = escape ? find_choice(ESCAPE_CHOICES, escape->valuestring) : VET266_ESCAPE_EG5;
+    if (coding < 0)
+        document_fail(document, escape, "\"escape\" must be one of %s", ESCAPE_CHOICES);
+    else
+        c->escape = (Vet266Escape)coding;
+    c->ols = document_integer(document, object, "ols", 0, 256, VET266_AUTO);
+    c->layer = document_integer(document, object, "layer", 0, 55, VET266_AUTO);
+    c->max_tid = document_integer(document, object, "max_tid", 0, 6, VET266_AUTO);
+    read_expectation(document, document_member(document, object, "expect", cJSON_Object, true), c);
+}
+
+static void read_fluster_case(Document *document, const cJSON *object, Case *c)
+{
+    c->name = document_text(document, object, "name", true);
+    c->stream = document_text(document, object, "input_file", true);
+    read_md5(document, object, "result", true, c->md5);
+    c->ignores_findings = true;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* Results are merged by name. */
+static void check_names(Suite *suite, const cJSON *list)
+{
+    const char **names = calloc(suite->case_count + 1, sizeof *names), *repeated = NULL;
+    for (size_t i = 0; names && i < suite->case_count; i++)
+        names[i] = suite->cases[i].name;
+    if (names)
+        qsort(names, suite->case_count, sizeof *names, compare_names);
+    for (size_t i = 1; names && i < suite->case_count; i++)
+        repeated = strcmp(names[i - 1], names[i]) == 0 ? names[i] : repeated;
+    free(names);
+    size_t i = 0, seen = 0;
+    for (const cJSON *item = list->child; item && repeated; item = item->next, i++)
+        if (strcmp(suite->cases[i].name, repeated) == 0 && seen++)
+            document_fail(&suite->document, item, "two cases are called \"%.60s\"", repeated);
+}
+
+bool suite_read(Suite *suite)
+{
+    Document *document = &suite->document;
+    const cJSON *root = document->root;
+    const bool fluster = cJSON_GetObjectItemCaseSensitive(root, "test_vectors");
+    if (!fluster && document_expect_format(document, "vet266-suite", SUITE_VERSION))
+        document_allow(document, root, "$schema|format|version|name|description|streams|cases");
+    suite->name = document_text(document, root, "name", true);
+    suite->streams = document_text(document, root, "streams", false);
+    const cJSON *list = document_member(document, root, fluster ? "test_vectors" : "cases", cJSON_Array, true);
+    if (document->error[0] || !list)
+        return false;
+    suite->cases = calloc((size_t)cJSON_GetArraySize(list) + 1, sizeof *suite->cases);
+    if (!suite->cases)
+        return document_fail(document, list, "there is not enough memory for the cases");
+    for (const cJSON *item = list->child; item && !document->error[0]; item = item->next) {
+        Case *c = &suite->cases[suite->case_count++];
+        *c = (Case){.suite = suite, .ols = VET266_AUTO, .layer = VET266_AUTO, .max_tid = VET266_AUTO, .pictures = ANY};
+        if (!cJSON_IsObject(item))
+            return document_fail(document, item, "each case must be an object");
+        (fluster ? read_fluster_case : read_case)(document, item, c);
+        c->name = c->name ? c->name : c->stream;
+    }
+    if (!document->error[0])
+        check_names(suite, list);
+    return !document->error[0];
+}
+
+bool suite_load(Suite *suite, const char *path)
+{
+    *suite = (Suite){.path = path};
+    return document_load(&suite->document, path, MAX_SUITE_BYTES, suite->sha256) && suite_read(suite);
+}
+
+void suite_free(Suite *suite)
+{
+    document_free(&suite->document);
+    free(suite->cases);
+}
+
+bool case_matches(const Case *c, const char *pattern)
+{
+    for (const cJSON *tag = c->tags ? c->tags->child : NULL; tag; tag = tag->next)
+        if (strcmp(tag->valuestring, pattern) == 0)
+            return true;
+    return strpbrk(pattern, "*?[") ? fnmatch(pattern, c->name, 0) == 0 : strstr(c->name, pattern) != NULL;
+}
+
+/* `path` as seen from the first `length` characters of `folder`. */
+static char *join_path(const char *folder, size_t length, const char *path)
+{
+    char *joined;
+    length = path[0] == '/' ? 0 : length;
+    return asprintf(&joined, "%.*s%s%s", (int32_t)length, folder, length && folder[length - 1] != '/' ? "/" : "",
+                    path) < 0
+               ? NULL
+               : joined;
+}
+
+char *case_stream_path(const Case *c, const char *folder)
+{
+    const Suite *suite = c->suite;
+    const char *slash = strrchr(suite->path, '/');
+    char *base = folder ? strdup(folder)
+                        : join_path(suite->path, slash ? (size_t)(slash - suite->path) + 1 : 0,
+                                    suite->streams ? suite->streams : ".");
+    char *path = base ? join_path(base, strlen(base), c->stream) : NULL, *nested = NULL;
+    /* Fluster keeps each stream in a folder with its case's name. */
+    if (path && access(path, F_OK) != 0 && asprintf(&nested, "%s/%s/%s", base, c->name, c->stream) >= 0) {
+        const bool found = access(nested, F_OK) == 0;
+        free(found ? path : nested);
+        path = found ? nested : path;
+    }
+    free(base);
+    return path;
+}

@@ -1,0 +1,13 @@
+/* The clause index, and the report that is built on it. */
+#pragma once
+
+#include <cjson/cJSON.h>
+
+#include "cli/cli.h"
+
+/* Texts that spec-trace/embed builds in, each with a zero at its end. */
+extern const uint8_t CLAUSE_INDEX[], REPORT_PAGE[], CITATIONS[];
+
+bool clause_is_indexed(const char *clause);
+/* One page that needs nothing else: the run, the index, the rules and the citations are its data. */
+void write_html(FILE *out, const cJSON *run);
