@@ -37,6 +37,13 @@ static bool set_value(const Option *option, const char *value)
         *(const char **)option->target = value;
         return true;
     }
+    if (option->kind == OPTION_LIST) {
+        TextList *list = option->target;
+        if (list->count == LENGTH(list->items))
+            return !complain("%s may be given at most %d times", option->name, list->count);
+        list->items[list->count++] = value;
+        return true;
+    }
     if (option->kind == OPTION_SIZE)
         return parse_size(value, option->target) ||
                !complain("%s takes a number, such as 1000000 or 512M, not '%s'", option->name, value);

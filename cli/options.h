@@ -10,7 +10,13 @@ typedef enum OptionKind {
     OPTION_INTEGER, /* int32_t within min..max */
     OPTION_SIZE,    /* uint64_t, with an optional K, M or G for powers of 1024 */
     OPTION_CHOICE,  /* an enum: the index of the word in `choices` */
+    OPTION_LIST,    /* TextList, with a text for each time that the option is given */
 } OptionKind;
+
+typedef struct TextList {
+    const char *items[32];
+    int32_t count;
+} TextList;
 
 typedef struct Option {
     const char *name; /* With its dashes. */
@@ -36,6 +42,10 @@ typedef struct Option {
 #define TEXT_OPTION(text, variable)                               \
     {                                                             \
         .name = (text), .kind = OPTION_TEXT, .target = (variable) \
+    }
+#define LIST_OPTION(text, variable)                               \
+    {                                                             \
+        .name = (text), .kind = OPTION_LIST, .target = (variable) \
     }
 #define SIZE_OPTION(text, variable)                               \
     {                                                             \

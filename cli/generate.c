@@ -1,0 +1,115 @@
+/* vet266 generate */
+#include "conformance/writer/generator/generate.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "cli/options.h"
+
+/* The options as they were typed. */
+typedef struct Request {
+    const char *output, *size, *tools, *with, *without;
+    int32_t chroma;
+    TextList sets, overs;
+    bool lists_tools;
+} Request;
+
+static bool take_tools(const char *option, const char *list, ToolSet *tools)
+{
+    return !list || parse_tools(list, tools) ||
+           !complain("%s takes tools with commas between them, not '%s'; --list-tools names them", option, list);
+}
+
+static bool take_forces(const TextList *texts, bool over, Forces *forces)
+{
+    for (int32_t i = 0; i < texts->count; i++) {
+        if (forces->count == MAX_FORCES)
+            return !complain("at most %d elements can be forced", MAX_FORCES);
+        if (!forces_add(forces, texts->items[i], over))
+            return !complain(over ? "--over takes NAME or NAME@N with N from 1, not '%s'"
+                                  : "--set takes NAME=VALUE or NAME@N=VALUE with N from 1, not '%s'",
+                             texts->items[i]);
+    }
+    return true;
+}
+
+static bool take_request(const Request *request, GeneratorSettings *settings)
+{
+    if (request->size &&
+        (!parse_pair(request->size, 'x', &settings->width, &settings->height) || !settings->width || !settings->height))
+        return !complain("--size takes a width and a height, such as 64x48, not '%s'", request->size);
+    settings->has_chroma_format = request->chroma >= 0;
+    if (settings->has_chroma_format)
+        settings->chroma = (Vet266Chroma)request->chroma;
+    if (request->tools)
+        settings->without = ~(ToolSet)0;
+    return take_tools("--tools", request->tools, &settings->with) &&
+           take_tools("--with", request->with, &settings->with) &&
+           take_tools("--without", request->without, &settings->without) &&
+           take_forces(&request->sets, false, &settings->forces) &&
+           take_forces(&request->overs, true, &settings->forces);
+}
+
+static ExitStatus run(int32_t argc, char **argv)
+{
+    GeneratorSettings settings = {0};
+    Request request = {.chroma = -1};
+    const Option options[] = {
+        TEXT_OPTION("-o", &request.output),
+        SIZE_OPTION("--seed", &settings.seed),
+        TEXT_OPTION("--size", &request.size),
+        INTEGER_OPTION("--pictures", &settings.pictures, 1, GENERATED_MAX_PICTURES),
+        INTEGER_OPTION("--layers", &settings.layers, 1, GENERATED_MAX_LAYERS),
+        CHOICE_OPTION("--chroma", &request.chroma, "400|420|422|444"),
+        INTEGER_OPTION("--depth", &settings.bit_depth, 8, 16),
+        CHOICE_OPTION("--escape", &settings.escape, ESCAPE_CHOICES),
+        TEXT_OPTION("--tools", &request.tools),
+        TEXT_OPTION("--with", &request.with),
+        TEXT_OPTION("--without", &request.without),
+        FLAG_OPTION("--list-tools", &request.lists_tools),
+        LIST_OPTION("--set", &request.sets),
+        LIST_OPTION("--over", &request.overs),
+        END_OF_OPTIONS,
+    };
+    const int32_t count = parse_options(argc, argv, options);
+    if (count < 0 || !take_request(&request, &settings))
+        return EXIT_USAGE;
+    if (request.lists_tools) {
+        for (int32_t tool = 0; tool < TOOL_COUNT; tool++)
+            puts(tool_word((Tool)tool));
+        return EXIT_FINE;
+    }
+    if (count || !request.output)
+        return complain("generate takes an output and no input, as in: vet266 generate --seed 1 -o random.266");
+    Generated result;
+    if (!generate_stream(&settings, &result))
+        return complain("%s", result.failure);
+    const ExitStatus status = bytes_save(&result.stream, request.output)
+                                  ? EXIT_FINE
+                                  : complain("cannot write %s: %s", request.output, strerror(errno));
+    bytes_free(&result.stream);
+    return status;
+}
+
+const Command generate_command = {
+    "generate",
+    "Writes a random conforming stream, or one that breaks a chosen rule",
+    "usage: vet266 generate --seed N -o OUT [OPTIONS]\n\n"
+    "What no option fixes is drawn from the seed. The same options always give the same bytes.\n\n"
+    "  -o OUT             the stream; '-' is stdout\n"
+    "  --seed N           by default 0\n"
+    "  --size WxH         in luma samples, multiples of 8\n"
+    "  --pictures N       pictures in each layer\n"
+    "  --layers N         1 to 3\n"
+    "  --chroma FORMAT    400, 420, 422 or 444\n"
+    "  --depth N          8 to 16 bits\n"
+    "  --escape CODING    palette escape coding: eg5 (H.266, the default), eg3 or fixed\n"
+    "  --tools A,B        these tools, those that they need, and no others; '' for none\n"
+    "  --with A,B         these tools for sure\n"
+    "  --without A,B      not these tools\n"
+    "  --list-tools       print the names of the tools\n"
+    "  --set NAME=VALUE   force a syntax element, within its range or not; NAME@N=VALUE forces only the Nth\n"
+    "  --over NAME        force an element one past its limit, at the first place where it can be, or at NAME@N\n"
+    "\nexample: vet266 generate --seed 7 --tools palette --over num_signalled_palette_entries -o bad.266\n",
+    run,
+};
