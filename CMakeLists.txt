@@ -20,6 +20,7 @@ add_compile_options(-Wall -Wextra -Werror=unused-result)
 if(VET266_SANITIZE)
     add_compile_options(-fsanitize=${VET266_SANITIZE} -fno-sanitize-recover=all -O1 -g -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${VET266_SANITIZE})
+    add_compile_definitions(SANITIZED)
 endif()
 
 if(VET266_FUZZ)

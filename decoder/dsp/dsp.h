@@ -63,10 +63,11 @@ typedef struct FlowOffsets {
     int16_t x[16], y[16];
 } FlowOffsets;
 
-/* A 4 x 4 luma subblock of an affine CU. Its source has 2 more samples before it, and 3 after, in both directions. */
+/* A 4 x 4 subblock of an affine CU. In both directions its source has 2 more samples before it and 3 after for luma,
+ * and 1 and 2 for chroma. */
 typedef struct AffineSubblock {
     Source source;
-    int32_t phase_x, phase_y; /* 0..15 */
+    int32_t phase_x, phase_y; /* 0..15 for luma, 0..31 for chroma */
 } AffineSubblock;
 
 /* ---- Intra prediction ---- */
@@ -86,6 +87,9 @@ typedef struct Angular {
     AngularFilter filter;
     bool transposed;
 } Angular;
+
+/* 8.4.5.2.2: `size` x `size` samples from 4 or 8 values, which are differences of samples. */
+typedef struct MatrixInputs { int32_t count, size, base; bool transposed; int32_t values[8]; } MatrixInputs;
 
 /* 8.4.5.2.14: chroma is (downsampled luma * slope >> shift) + offset. */
 typedef struct LinearModel {
@@ -140,13 +144,19 @@ typedef struct AlfFilter {
 
 typedef struct AlfFilterSet {
     AlfFilter filters[ALF_CLASSES][4]; /* By transposeIdx. */
+    bool clipped; /* alf_clips holds for one of them. */
 } AlfFilterSet;
 
-/* 8.7.5.2 and 8.8.2.2: a piecewise linear curve, whole and as a table. */
+/* The pieces of a curve of up to NARROW_MAX_DEPTH bits, by [piece % 2][piece / 2]. A sample belongs to the last piece that starts at or below it. `slope` is the curve's times -2. */
+typedef struct LumaPieces { int16_t start[2][LMCS_BINS / 2], from[2][LMCS_BINS / 2], to[2][LMCS_BINS / 2], slope[2][LMCS_BINS / 2]; } LumaPieces;
+
+/* 8.7.5.2 and 8.8.2.2: a piecewise linear curve, whole and as a table. Slopes are 0..1 << 14. */
 typedef struct LumaMap {
-    const uint16_t *table; /* With one spare entry. */
+    uint16_t *table;
     int32_t first_piece, last_piece;
     int32_t from[LMCS_BINS], to[LMCS_BINS], slope[LMCS_BINS];
+bool uniform; /* The pieces are equally long. */
+LumaPieces pieces;
 } LumaMap;
 
 typedef struct Dsp {
@@ -156,9 +166,10 @@ typedef struct Dsp {
     void (*predict_uni[2])(const Block *block, const Interpolation *from);
     void (*predict_bi[2])(const Block *block, const Interpolation *from, const void *first);
     void (*predict_scaled)(void *pred, const Block *block, Source source, const ScaledAxis axes[2], int32_t taps);
-    /* `count` subblocks side by side; `flow` is NULL without PROF. Writes nothing past them. */
+    /* `count` subblocks side by side; `flow` is NULL without PROF. */
     void (*predict_affine)(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow,
                            int32_t bit_depth);
+    void (*predict_affine_chroma)(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth);
     void (*put_weighted)(const Block *block, const void *first, const void *second, const Weighting *weighting);
     void (*put_ramp)(const Block *block, const void *first, const void *second, const Ramp *ramp);
     /* 8.5.6.5 for sides of 8 or 16. `nearest` are the whole samples nearest to each prediction, with a border of 1.
@@ -175,11 +186,13 @@ typedef struct Dsp {
     /* 8.5.6.7: the block holds the intra prediction, which has `weight` of 4. */
     void (*blend)(const Block *block, Source inter, int32_t weight);
 
-    void (*intra_planar)(const Block *block, IntraEdges edges);
+    /* Intra blocks are at least 4 wide. */
+void (*intra_planar)(const Block *block, IntraEdges edges);
     /* 8.4.5.2.15 for planar and DC; sides of at least 4. */
     void (*intra_pdpc)(const Block *block, IntraEdges edges);
     void (*intra_angular)(const Block *block, const Angular *angular);
-    /* 8.4.5.2.5: `reduced` is `size` x `size`, 4 or 8. */
+    void (*intra_matrix)(uint16_t *reduced, const MatrixInputs *inputs, const uint8_t *weights, int32_t bit_depth);
+/* 8.4.5.2.5: `reduced` is `size` x `size`, 4 or 8. */
     void (*intra_upsample)(const Block *block, const uint16_t *reduced, int32_t size, IntraEdges edges);
     /* 4:2:0 luma to chroma positions that lie between lines. The column before the source is read. */
     void (*downsample_420)(const Block *block, Source luma);
@@ -218,6 +231,8 @@ typedef struct Dsp {
 void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector);
 bool processor_has_avx2(void);
 void init_transform_matrices(TransformMatrices *matrices);
+/* Derives the table and the pieces from the rest. */
+void complete_luma_map(LumaMap *map, int32_t bit_depth);
 
 void dsp_init_inter(Dsp *dsp, bool wide);
 void dsp_init_refine(Dsp *dsp, bool wide);
@@ -254,6 +269,15 @@ static inline Source source_of(const Block *block)
 static inline Block part_of(const Block *block, Rect part)
 {
     return (Block){block_line(block, part.y) + part.x, block->stride, part.width, part.height, block->bit_depth};
+}
+
+/* Whether any of the filter's clipping values can take effect. */
+static inline bool alf_clips(const AlfFilter *filter, int32_t taps, int32_t bit_depth)
+{
+    bool clips = false;
+    for (int32_t k = 0; k < taps; k++)
+        clips |= filter->clips[k] < (1 << bit_depth) - 1;
+    return clips;
 }
 
 /* How many lines a filter may reach from line y without crossing ALF's virtual boundary. */

@@ -204,6 +204,18 @@ AT_BOTH_WIDTHS(predict_affine,
                (void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow, int32_t bit_depth),
                (pred, subblocks, count, flow, bit_depth))
 
+ALWAYS_INLINE void predict_affine_chroma(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth, bool wide)
+{
+    const Block size = {.width = 4, .height = 4, .bit_depth = bit_depth};
+    for (int32_t i = 0; i < count; i++) {
+        const AffineSubblock *s = &subblocks[i];
+        const Interpolation from = {s->source, CHROMA_FILTERS[0][s->phase_x], CHROMA_FILTERS[0][s->phase_y]};
+        interpolate((uint8_t *)pred + (size_t)i * 4 * (wide ? sizeof(int32_t) : sizeof(int16_t)), &size, &from, 4, wide);
+    }
+}
+AT_BOTH_WIDTHS(predict_affine_chroma, (void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth),
+               (pred, subblocks, count, bit_depth))
+
 ALWAYS_INLINE void put_ramp(const Block *block, const void *first, const void *second, const Ramp *ramp, bool wide)
 {
     const Block b = *block;
@@ -240,6 +252,7 @@ void dsp_init_inter(Dsp *dsp, bool wide)
     dsp->predict_bi[1] = predict_bi_chroma;
     dsp->predict_scaled = FOR_WIDTH(predict_scaled);
     dsp->predict_affine = FOR_WIDTH(predict_affine);
+    dsp->predict_affine_chroma = FOR_WIDTH(predict_affine_chroma);
     dsp->put_weighted = FOR_WIDTH(put_weighted);
     dsp->put_ramp = FOR_WIDTH(put_ramp);
     dsp->blend = blend;

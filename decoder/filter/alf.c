@@ -37,6 +37,7 @@ static const AlfFilterSet *luma_set(Filter *f, const Ctu *ctu)
     if (cached->bit_depth == bit_depth && (!aps || memcmp(cached->source, aps->alf.luma, sizeof cached->source) == 0))
         return &cached->set;
     cached->bit_depth = bit_depth;
+    cached->set.clipped = false;
     for (int32_t i = 0; i < ALF_CLASSES; i++) {
         AlfTaps *taps = &cached->source[i];
         *taps = aps ? aps->alf.luma[i] : (AlfTaps){0};
@@ -44,6 +45,7 @@ static const AlfFilterSet *luma_set(Filter *f, const Ctu *ctu)
             taps->coefficient[k] = (int16_t)ALF_FIXED_FILTERS[ALF_FIXED_FILTER_OF_CLASS[index][i]][k];
         for (int32_t transpose = 0; transpose < 4; transpose++)
             cached->set.filters[i][transpose] = make_filter(taps, TAP_ORDERS[transpose], ALF_LUMA_TAPS, bit_depth);
+        cached->set.clipped |= alf_clips(&cached->set.filters[i][0], ALF_LUMA_TAPS, bit_depth);
     }
     return &cached->set;
 }

@@ -31,41 +31,33 @@ static inline Mv subblock_mv(const Format *format, const CodingUnit *cu, const F
     return shift_x ? shift_mv_down(add_mv(first->mv[f->list], last->mv[f->list]), 1) : first->mv[f->list];
 }
 
-static void predict_luma_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y, const FlowOffsets *flow)
+/* One line of subblocks. */
+ALWAYS_INLINE void predict_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y, const FlowOffsets *flow, bool chroma)
 {
-    enum { BEFORE = 2, WINDOW = 9, SPACING = WINDOW_STRIDE / (PRED_MAX / 4) };
+    enum { SPACING = WINDOW_STRIDE / (PRED_MAX / 4) };
+    const Format *format = &rc->strip->format;
+    const int32_t count = tile->area.width / 4, before = chroma ? 1 : 2, side = 2 * before + 5, top = tile->area.y + y;
+    const Motion *cells = chroma ? NULL : motion_at(cu, tile->area.x, top);
     AffineSubblock subblocks[PRED_MAX / 4];
-    const int32_t count = tile->area.width / 4;
-    const Motion *cells = motion_at(cu, tile->area.x, tile->area.y + y);
-    for (int32_t i = 0; i < count; i++) {
-        const Mv mv = cells[i].mv[tile->list];
-        const Rect window = {tile->area.x + 4 * i + (mv.x >> 4) - BEFORE, tile->area.y + y + (mv.y >> 4) - BEFORE,
-                             WINDOW, WINDOW};
-        subblocks[i] = (AffineSubblock){
-            source_at(fetch_window(rc, tile, window, rc->windows[0] + (ptrdiff_t)i * SPACING), BEFORE, BEFORE),
-            mv.x & 15, mv.y & 15};
+    for (int32_t i = 0, x = tile->area.x; i < count; i++, x += 4) {
+        const Mv mv = chroma ? subblock_mv(format, cu, tile, x, top) : cells[i].mv[tile->list];
+        const Displacement d = chroma ? displacement(format, 1, mv) : (Displacement){mv.x >> 4, mv.y >> 4, mv.x & 15, mv.y & 15};
+        const Rect window = {x + d.x - before, top + d.y - before, side, side};
+        subblocks[i] = (AffineSubblock){source_at(fetch_window(rc, tile, window, rc->windows[0] + (ptrdiff_t)i * SPACING), before, before), d.phase_x, d.phase_y};
     }
-    rc->dsp->predict_affine(prediction_at(rc, tile->list, 0, y), subblocks, count, flow, rc->strip->format.bit_depth);
+    if (chroma)
+        rc->dsp->predict_affine_chroma(prediction_at(rc, tile->list, 0, y), subblocks, count, format->bit_depth);
+    else
+        rc->dsp->predict_affine(prediction_at(rc, tile->list, 0, y), subblocks, count, flow, format->bit_depth);
 }
 
-/* Chroma, where neighbours with one vector are predicted together; and luma from a picture of another size. */
-static void predict_other_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y)
+static void predict_resampled_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y)
 {
-    const Format *format = &rc->strip->format;
     Fetch f = *tile;
-    for (int32_t x = 0; x < tile->area.width; x += f.area.width) {
+    for (int32_t x = 0; x < tile->area.width; x += 4) {
         f.area = (Rect){tile->area.x + x, tile->area.y + y, 4, 4};
-        f.mv = subblock_mv(format, cu, tile, f.area.x, f.area.y);
-        void *pred = prediction_at(rc, f.list, x, y);
-        if (f.ref->resampled) {
-            predict_resampled(rc, &f, f.area.x, f.area.y, true, pred);
-            continue;
-        }
-        while (x + f.area.width < tile->area.width &&
-               same_mv(f.mv, subblock_mv(format, cu, tile, f.area.x + f.area.width, f.area.y)))
-            f.area.width += 4;
-        const Interpolation from = locate(rc, &f);
-        rc->dsp->predict[1](pred, &(Block){.width = f.area.width, .height = 4, .bit_depth = format->bit_depth}, &from);
+        f.mv = subblock_mv(&rc->strip->format, cu, tile, f.area.x, f.area.y);
+        predict_resampled(rc, &f, f.area.x, f.area.y, true, prediction_at(rc, f.list, x, y));
     }
 }
 
@@ -76,10 +68,12 @@ static void predict_tile(Recon *rc, const CodingUnit *cu, int32_t c, Rect area, 
             continue;
         const Fetch tile = {.c = c, .list = list, .ref = reference_of(rc, cu->motion, list), .area = area};
         for (int32_t y = 0; y < area.height; y += 4) {
-            if (c || tile.ref->resampled)
-                predict_other_line(rc, cu, &tile, y);
+            if (tile.ref->resampled)
+                predict_resampled_line(rc, cu, &tile, y);
+            else if (c)
+                predict_line(rc, cu, &tile, y, NULL, true);
             else
-                predict_luma_line(rc, cu, &tile, y, flows[list]);
+                predict_line(rc, cu, &tile, y, flows[list], false);
         }
     }
     const Block block = strip_block(rc->strip, c, area);

@@ -10,19 +10,14 @@ static int32_t piece_of_mapped(const LmcsCurve *curve, int32_t sample)
     return min32(piece, LMCS_BINS - 1);
 }
 
-static uint16_t map_sample(const LumaMap *map, int32_t piece, int32_t sample, int32_t bit_depth)
-{
-    return clip_sample(map->to[piece] + round_shift(map->slope[piece] * (sample - map->from[piece]), 11), bit_depth);
-}
-
 void prepare_luma_maps(Scene *scene)
 {
     uint16_t *tables = scene->lmcs_tables;
     const LmcsCurve *curve = &scene->lmcs;
     const int32_t bit_depth = scene->layout->format.bit_depth, count = 1 << bit_depth;
     LumaMap *forward = &scene->lmcs_forward, *inverse = &scene->lmcs_inverse;
-    *forward = (LumaMap){.table = tables, .last_piece = LMCS_BINS - 1};
-    *inverse = (LumaMap){.table = tables + count + 1,
+    *forward = (LumaMap){.table = tables, .uniform = true, .last_piece = LMCS_BINS - 1};
+    *inverse = (LumaMap){.table = tables + count,
                          .first_piece = curve->min_bin,
                          .last_piece = min32(curve->max_bin + 1, LMCS_BINS - 1)};
     for (int32_t i = 0; i < LMCS_BINS; i++) {
@@ -31,13 +26,8 @@ void prepare_luma_maps(Scene *scene)
         forward->slope[i] = curve->scale[i];
         inverse->slope[i] = curve->inverse_scale[i];
     }
-    tables[count] = tables[2 * count + 1] = 0;
-    for (int32_t sample = 0, piece = inverse->first_piece; sample < count; sample++) {
-        while (piece < inverse->last_piece && sample >= inverse->from[piece + 1])
-            piece++;
-        tables[sample] = map_sample(forward, sample >> curve->bin_log2, sample, bit_depth);
-        tables[count + 1 + sample] = map_sample(inverse, piece, sample, bit_depth);
-    }
+complete_luma_map(forward, bit_depth);
+complete_luma_map(inverse, bit_depth);
 }
 
 /* The mean of the luma samples left of and above the region's first CU. */

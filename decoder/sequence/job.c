@@ -47,7 +47,7 @@ static size_t divide_memory(Job *job, const PictureHeader *ph, uint8_t *memory)
     scene->map_stride = format->width / 4;
     for (int32_t i = 0; i < 2; i++)
         scene->cu_map[i] = divide(&divider, BYTES(scene->map_stride * (format->height / 4), const CodingUnit *));
-    scene->lmcs_tables = divide(&divider, BYTES(2 * ((1 << format->bit_depth) + 1), uint16_t));
+    scene->lmcs_tables = divide(&divider, BYTES(2 << format->bit_depth, uint16_t));
     for (int32_t i = 0; i < job->strip_count; i++)
         divide_strip(&divider, &job->strips[i], format, 1 << layout->ctb_log2);
     divide_strip(&divider, &job->line_above, format, 0);

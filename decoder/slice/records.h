@@ -167,7 +167,7 @@ typedef struct Scene {
     const Aps *scaling_lists;
     LmcsCurve lmcs;
     LumaMap lmcs_forward, lmcs_inverse;
-    uint16_t *lmcs_tables; /* Room for 2 * ((1 << bit depth) + 1) entries. */
+    uint16_t *lmcs_tables; /* Room for 2 << bit depth entries. */
     Buffer slice_data, entry_points;
     Ctu *ctus;
     CtuRow *rows;

@@ -4,3 +4,11 @@
 #include "dsp/dsp.h"
 
 void dsp_init_avx2(Dsp *dsp);
+
+void avx2_init_inter(Dsp *dsp);
+void avx2_init_refine(Dsp *dsp);
+void avx2_init_intra(Dsp *dsp);
+void avx2_init_transform(Dsp *dsp);
+void avx2_init_sao(Dsp *dsp);
+void avx2_init_deblock(Dsp *dsp);
+void avx2_init_alf(Dsp *dsp);

@@ -1,0 +1,343 @@
+/* Interpolation (8.5.6.3), PROF (8.5.6.4) and weighting (8.5.6.6, 8.5.6.7, 8.5.7.2). */
+#include "dsp/x86/vector.h"
+
+typedef enum Sink { TO_PREDICTION, TO_BLOCK, TO_MEAN } Sink;
+
+/* Where interpolated values go. Here a vector is one line of 16, or else two lines, one in each half. */
+typedef struct Target {
+    uint16_t *out;
+    ptrdiff_t stride;
+    const int16_t *first;
+    Vector rounding, bias, max;
+} Target;
+
+ALWAYS_INLINE void emit(const Target *t, int32_t x, int32_t y, Vector v, Sink sink, int32_t span)
+{
+    const ptrdiff_t stride = sink == TO_PREDICTION ? PRED_STRIDE : t->stride;
+    uint16_t *out = t->out + y * stride + x;
+    /* A sum that saturates is out of the sample range either way. */
+    if (sink == TO_MEAN)
+        v = _mm256_adds_epi16(v, load_tile(t->first + y * PRED_STRIDE + x, PRED_STRIDE, max32(span, 8), 2));
+    if (sink != TO_PREDICTION)
+        v = clip_samples(add(scale(v, t->rounding), t->bias), t->max);
+    if (span >= 8) {
+        store_tile(out, stride, v, span, 2);
+    } else if (span == 4) {
+        store_quarter(out, low_half(v));
+        store_quarter(out + stride, high_half(v));
+    } else {
+        store_pair(out, _mm_cvtsi128_si32(low_half(v)));
+        store_pair(out + stride, _mm_cvtsi128_si32(high_half(v)));
+    }
+}
+
+typedef struct Taps {
+    Vector pairs[4];
+} Taps;
+
+ALWAYS_INLINE Taps spread_taps(Vector words)
+{
+    return (Taps){{spread_pair(words, 0), spread_pair(words, 1), spread_pair(words, 2), spread_pair(words, 3)}};
+}
+
+ALWAYS_INLINE Taps load_taps(const int8_t *filter, int32_t taps)
+{
+    return spread_taps(_mm256_cvtepi8_epi16(taps == 8 ? _mm_broadcastq_epi64(load_quarter(filter)) : _mm_set1_epi32(load_pair(filter))));
+}
+
+ALWAYS_INLINE Vector load_lines(const uint16_t *from, ptrdiff_t stride, int32_t span)
+{
+    return span == 16 ? load(from) : load_halves(from, from + stride);
+}
+
+/* `in` is at the first tap. The result has no bias, and still fits 16 bits. */
+ALWAYS_INLINE Vector filter_along(const uint16_t *in, ptrdiff_t stride, const Taps *f, Vector shift, int32_t taps, int32_t span)
+{
+    Vector pairs[6];
+    const int32_t count = taps / 2 + (span > 4 ? 2 : 0);
+UNROLLED
+for (int32_t i = 0; i < count; i += 2) {
+        const Vector samples = load_lines(in + 2 * i, stride, span);
+        pairs[i] = PICK(samples, 0, 1, 1, 2, 2, 3, 3, 4);
+        pairs[i + 1] = PICK(samples, 2, 3, 3, 4, 4, 5, 5, 6);
+    }
+    Vector low = zero(), high = zero();
+    UNROLLED
+    for (int32_t i = 0; i < taps / 2; i++) {
+        low = add32(low, madd(pairs[i], f->pairs[i]));
+        if (span > 4)
+            high = add32(high, madd(pairs[i + 2], f->pairs[i]));
+    }
+    return _mm256_packs_epi32(shift32(low, shift), span > 4 ? shift32(high, shift) : high);
+}
+
+/* Each value is paired with the one below it. */
+
+ALWAYS_INLINE Vector filter_down(const Pairs *lines, const Taps *f, Vector shift, int32_t taps, int32_t span)
+{
+    Vector low = zero(), high = zero();
+    UNROLLED
+    for (int32_t i = 0; i < taps / 2; i++) {
+        const Pairs *pairs = &lines[span == 16 ? 2 * i : i];
+        low = add32(low, madd(pairs->low, f->pairs[i]));
+        if (span > 4)
+            high = add32(high, madd(pairs->high, f->pairs[i]));
+    }
+    return _mm256_packs_epi32(shift32(low, shift), span > 4 ? shift32(high, shift) : high);
+}
+
+ALWAYS_INLINE Vector first_pass(const uint16_t *in, ptrdiff_t stride, const Taps *along, Vector shift, int32_t taps, int32_t span)
+{
+    return along ? sub(filter_along(in, stride, along, shift, taps, span), splat(PRED_BIAS)) : load_lines(in, stride, span);
+}
+
+/* A vertical filter, after a horizontal one unless `along` is NULL. */
+ALWAYS_INLINE void filter_columns(const Target *t, Block b, Source source, const Taps *along, const int8_t *filter, Sink sink, int32_t taps, int32_t span)
+{
+    const Vector shift = splat32(6 - pred_shift(b.bit_depth));
+    const int32_t step = span == 16 ? 1 : 2, count = (b.height + taps - 2) / step;
+    for (int32_t x = 0; x < (span == 16 ? b.width : 1); x += 16) {
+        Pairs lines[PRED_MAX + 6];
+        const uint16_t *in = source_line(source, 1 - taps / 2) + x + (along ? 1 - taps / 2 : 0);
+        Vector upper = first_pass(in, source.stride, along, shift, taps, span);
+        for (int32_t i = 0; i < count; i++) {
+            in += step * source.stride;
+            const Vector next = first_pass(in, i + 1 < count ? source.stride : 0, along, shift, taps, span);
+            const Vector lower = span == 16 ? next : _mm256_permute2x128_si256(upper, next, 0x21);
+            lines[i].low = _mm256_unpacklo_epi16(upper, lower);
+            if (span > 4)
+                lines[i].high = _mm256_unpackhi_epi16(upper, lower);
+            upper = next;
+        }
+        const Taps down = load_taps(filter, taps);
+        const Pairs *line = lines;
+        for (int32_t y = 0; y < b.height; y += step, line++) {
+            const Vector v = filter_down(line, &down, along ? splat32(6) : shift, taps, span);
+            emit(t, x, y, along ? v : sub(v, splat(PRED_BIAS)), sink, span);
+        }
+    }
+}
+
+ALWAYS_INLINE void interpolate_span(const Target *t, Block b, const Interpolation *from, Sink sink, int32_t taps, int32_t span)
+{
+    const Source source = from->source;
+    const int32_t step = span == 16 ? 1 : 2, width = span == 16 ? b.width : 1;
+    if (from->filter_x) {
+        const Taps along = load_taps(from->filter_x, taps);
+        if (from->filter_y) {
+            filter_columns(t, b, source, &along, from->filter_y, sink, taps, span);
+            return;
+        }
+        const Vector shift = splat32(6 - pred_shift(b.bit_depth));
+        for (int32_t y = 0; y < b.height; y += step)
+            for (int32_t x = 0; x < width; x += 16)
+                emit(t, x, y, first_pass(source_line(source, y) + x + 1 - taps / 2, source.stride, &along, shift, taps, span), sink, span);
+    } else if (from->filter_y) {
+        filter_columns(t, b, source, NULL, from->filter_y, sink, taps, span);
+    } else {
+        const Vector gain = splat(1 << pred_shift(b.bit_depth));
+        for (int32_t y = 0; y < b.height; y += step)
+            for (int32_t x = 0; x < width; x += 16)
+                emit(t, x, y, sub(mul(load_lines(source_line(source, y) + x, source.stride, span), gain), splat(PRED_BIAS)), sink, span);
+    }
+}
+
+ALWAYS_INLINE void interpolate(void *out, const Block *block, const Interpolation *from, const void *first, Sink sink, int32_t taps)
+{
+    const Block b = *block;
+    const int32_t shift = pred_shift(b.bit_depth);
+    const Target t = {out, b.stride, first, splat(1 << (15 - shift - (sink == TO_MEAN))), splat(PRED_BIAS >> shift), sample_max(b.bit_depth)};
+    if (b.width > 8)
+        interpolate_span(&t, b, from, sink, taps, 16);
+    else if (b.width > 4)
+        interpolate_span(&t, b, from, sink, taps, 8);
+    else if (b.width == 4 || taps == 8 || sink == TO_PREDICTION)
+        interpolate_span(&t, b, from, sink, taps, 4);
+    else
+        interpolate_span(&t, b, from, sink, taps, 2);
+}
+
+static void predict_luma(void *pred, const Block *block, const Interpolation *from)
+{
+    interpolate(pred, block, from, NULL, TO_PREDICTION, 8);
+}
+static void predict_chroma(void *pred, const Block *block, const Interpolation *from)
+{
+    interpolate(pred, block, from, NULL, TO_PREDICTION, 4);
+}
+static void predict_uni_luma(const Block *block, const Interpolation *from)
+{
+    interpolate(block->samples, block, from, NULL, TO_BLOCK, 8);
+}
+static void predict_uni_chroma(const Block *block, const Interpolation *from)
+{
+    interpolate(block->samples, block, from, NULL, TO_BLOCK, 4);
+}
+static void predict_bi_luma(const Block *block, const Interpolation *from, const void *first)
+{
+    interpolate(block->samples, block, from, first, TO_MEAN, 8);
+}
+static void predict_bi_chroma(const Block *block, const Interpolation *from, const void *first)
+{
+    interpolate(block->samples, block, from, first, TO_MEAN, 4);
+}
+
+/* ---- Affine motion: a subblock in each half of a vector, which holds two of its lines ---- */
+
+ALWAYS_INLINE Vector load_subblocks(const Source sources[2], int32_t x, int32_t y)
+{
+    return load_halves(source_line(sources[0], y) + x, source_line(sources[1], y) + x);
+}
+
+ALWAYS_INLINE Taps subblock_taps(int32_t first, int32_t second, int32_t taps)
+{
+    if (taps == 4)
+        return spread_taps(_mm256_cvtepi8_epi16(_mm_setr_epi32(load_pair(CHROMA_FILTERS[0][first]), 0, load_pair(CHROMA_FILTERS[0][second]), 0)));
+    /* The outer taps of the affine filters are zero. */
+    const __m128i bytes = _mm_unpacklo_epi64(load_quarter(LUMA_FILTERS[AFFINE_FILTER_SET][first]), load_quarter(LUMA_FILTERS[AFFINE_FILTER_SET][second]));
+    return spread_taps(_mm256_cvtepi8_epi16(_mm_srli_epi64(bytes, 8)));
+}
+
+ALWAYS_INLINE void filter_subblocks(Vector out[2], const AffineSubblock *a, const AffineSubblock *b, int32_t bit_depth, int32_t taps)
+{
+    const Source sources[2] = {a->source, b->source};
+    const Taps along = subblock_taps(a->phase_x, b->phase_x, taps), down = subblock_taps(a->phase_y, b->phase_y, taps);
+    const Vector shift = splat32(6 - pred_shift(bit_depth));
+    Vector pairs[8], upper = zero(), lines[4];
+    UNROLLED
+    for (int32_t y = 0; y < taps + 3; y++) {
+        const Vector samples = load_subblocks(sources, 1 - taps / 2, y + 1 - taps / 2);
+        Vector sum = add32(madd(PICK(samples, 0, 1, 1, 2, 2, 3, 3, 4), along.pairs[0]), madd(PICK(samples, 2, 3, 3, 4, 4, 5, 5, 6), along.pairs[1]));
+        if (taps == 6)
+            sum = add32(sum, madd(PICK(load_subblocks(sources, 0, y - 2), 2, 3, 3, 4, 4, 5, 5, 6), along.pairs[2]));
+        sum = shift32(sum, shift);
+        if (y > 0)
+            pairs[y - 1] = _mm256_blend_epi16(upper, _mm256_slli_epi32(sum, 16), 0xaa);
+        upper = sum;
+    }
+    UNROLLED
+    for (int32_t y = 0; y < 4; y++) {
+        Vector sum = splat32(-64 * PRED_BIAS);
+        UNROLLED
+        for (int32_t i = 0; i < taps / 2; i++)
+            sum = add32(sum, madd(pairs[y + 2 * i], down.pairs[i]));
+        lines[y] = _mm256_srai_epi32(sum, 6);
+    }
+    out[0] = _mm256_packs_epi32(lines[0], lines[1]);
+    out[1] = _mm256_packs_epi32(lines[2], lines[3]);
+}
+
+ALWAYS_INLINE Vector coarse_border(Vector samples, Vector gain)
+{
+    return _mm256_srai_epi16(sub(mul(samples, gain), splat(PRED_BIAS)), 6);
+}
+
+/* 8.5.6.4 */
+ALWAYS_INLINE void refine_with_flow(Vector values[2], const AffineSubblock *a, const AffineSubblock *b, const FlowOffsets *flow, int32_t bit_depth)
+{
+    const Source nearest[2] = {source_at(a->source, a->phase_x >> 3, a->phase_y >> 3), source_at(b->source, b->phase_x >> 3, b->phase_y >> 3)};
+    const Vector gain = splat(1 << pred_shift(bit_depth));
+    const Vector coarse[2] = {_mm256_srai_epi16(values[0], 6), _mm256_srai_epi16(values[1], 6)};
+    const Vector ends = coarse_border(_mm256_unpacklo_epi64(load_subblocks(nearest, 0, 4), load_subblocks(nearest, 0, -1)), gain);
+    const Vector shifted[3] = {_mm256_alignr_epi8(coarse[0], ends, 8), _mm256_alignr_epi8(coarse[1], coarse[0], 8), _mm256_alignr_epi8(ends, coarse[1], 8)};
+    UNROLLED
+    for (int32_t i = 0; i < 2; i++) {
+        /* The samples left and right of each line stand at its two ends. */
+        const __m256 ends_of_lines = _mm256_shuffle_ps(_mm256_castsi256_ps(load_subblocks(nearest, -1, 2 * i)), _mm256_castsi256_ps(load_subblocks(nearest, -1, 2 * i + 1)), 0x88);
+        const Vector sides = coarse_border(_mm256_castps_si256(ends_of_lines), gain);
+        const Vector along = sub(_mm256_blend_epi16(_mm256_srli_epi64(coarse[i], 16), sides, 0x88), _mm256_blend_epi16(_mm256_slli_epi64(coarse[i], 16), sides, 0x11));
+        const Vector change = _mm256_adds_epi16(mul(along, load_twice(flow->x + 8 * i)), mul(sub(shifted[i + 1], shifted[i]), load_twice(flow->y + 8 * i)));
+        values[i] = add(values[i], clamp(change, splat(-8192), splat(8191)));
+    }
+}
+
+ALWAYS_INLINE void predict_subblocks(uint16_t *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow, int32_t bit_depth, int32_t taps)
+{
+    for (int32_t i = 0; i < count; i += 2, pred += 8) {
+        const AffineSubblock *a = &subblocks[i], *b = a + (i + 1 < count);
+        Vector values[2];
+        filter_subblocks(values, a, b, bit_depth, taps);
+        if (flow)
+            refine_with_flow(values, a, b, flow, bit_depth);
+        store_tile(pred, PRED_STRIDE, _mm256_permute4x64_epi64(values[0], 0xd8), 8, 2);
+        store_tile(pred + 2 * PRED_STRIDE, PRED_STRIDE, _mm256_permute4x64_epi64(values[1], 0xd8), 8, 2);
+    }
+}
+
+static void predict_affine_luma(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow, int32_t bit_depth)
+{
+    predict_subblocks(pred, subblocks, count, flow, bit_depth, 6);
+}
+
+static void predict_affine_chroma(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth)
+{
+    predict_subblocks(pred, subblocks, count, NULL, bit_depth, 4);
+}
+
+/* ---- Weighting ---- */
+
+ALWAYS_INLINE Vector weigh(Vector first, Vector second, Pairs weights, Vector offset, Vector shift, Vector max)
+{
+    return pack_samples(shift32(add32(madd(_mm256_unpacklo_epi16(first, second), weights.low), offset), shift),
+                        shift32(add32(madd(_mm256_unpackhi_epi16(first, second), weights.high), offset), shift), max);
+}
+
+ALWAYS_INLINE void weigh_tiles(Block b, Source first, Source second, Weighting w, int32_t span)
+{
+    const Vector weights = splat_pair(w.weights[0], w.weights[1]), shift = splat32(w.shift), max = sample_max(b.bit_depth);
+    const Vector offset = splat32(w.add + (w.weights[0] + w.weights[1]) * PRED_BIAS);
+    FOR_EACH_TILE(b, span)
+        put_tile(&b, x, y, weigh(get_tile(first, &b, x, y, span), get_tile(second, &b, x, y, span), (Pairs){weights, weights}, offset, shift, max), span);
+}
+
+static void put_weighted(const Block *block, const void *first, const void *second, const Weighting *weighting)
+{
+    BY_SPAN(block->width, weigh_tiles, *block, (Source){first, PRED_STRIDE}, (Source){second, PRED_STRIDE}, *weighting);
+}
+
+ALWAYS_INLINE void ramp_tiles(Block b, Source first, Source second, Ramp r, int32_t span)
+{
+    const int32_t bits = pred_shift(b.bit_depth) + 3;
+    const Vector offset = splat32(8 * PRED_BIAS + (1 << (bits - 1))), shift = splat32(bits), max = sample_max(b.bit_depth);
+    const Vector slope = add(mul(tile_x(span), splat(r.per_x)), mul(tile_y(span), splat(r.per_y)));
+    FOR_EACH_TILE(b, span) {
+        const Vector position = add(slope, splat(r.base + x * r.per_x + y * r.per_y + 36));
+        const Vector weight = clip_samples(_mm256_srai_epi16(position, 3), splat(8)), rest = sub(splat(8), weight);
+        const Pairs weights = {_mm256_unpacklo_epi16(weight, rest), _mm256_unpackhi_epi16(weight, rest)};
+        put_tile(&b, x, y, weigh(get_tile(first, &b, x, y, span), get_tile(second, &b, x, y, span), weights, offset, shift, max), span);
+    }
+}
+
+static void put_ramp(const Block *block, const void *first, const void *second, const Ramp *ramp)
+{
+    BY_SPAN(block->width, ramp_tiles, *block, (Source){first, PRED_STRIDE}, (Source){second, PRED_STRIDE}, *ramp);
+}
+
+ALWAYS_INLINE void blend_tiles(Block b, Source inter, int32_t weight, int32_t span)
+{
+    const Vector share = splat(weight << 13);
+    FOR_EACH_TILE(b, span) {
+        const Vector base = get_tile(inter, &b, x, y, span);
+        put_tile(&b, x, y, add(base, scale(sub(get_tile(source_of(&b), &b, x, y, span), base), share)), span);
+    }
+}
+
+static void blend(const Block *block, Source inter, int32_t weight)
+{
+    BY_SPAN(block->width, blend_tiles, *block, inter, weight);
+}
+
+void avx2_init_inter(Dsp *dsp)
+{
+    dsp->predict[0] = predict_luma;
+    dsp->predict[1] = predict_chroma;
+    dsp->predict_uni[0] = predict_uni_luma;
+    dsp->predict_uni[1] = predict_uni_chroma;
+    dsp->predict_bi[0] = predict_bi_luma;
+    dsp->predict_bi[1] = predict_bi_chroma;
+    dsp->predict_affine = predict_affine_luma;
+    dsp->predict_affine_chroma = predict_affine_chroma;
+    dsp->put_weighted = put_weighted;
+    dsp->put_ramp = put_ramp;
+    dsp->blend = blend;
+}
