@@ -89,7 +89,11 @@ typedef struct Angular {
 } Angular;
 
 /* 8.4.5.2.2: `size` x `size` samples from 4 or 8 values, which are differences of samples. */
-typedef struct MatrixInputs { int32_t count, size, base; bool transposed; int32_t values[8]; } MatrixInputs;
+typedef struct MatrixInputs {
+    int32_t count, size, base;
+    bool transposed;
+    int32_t values[8];
+} MatrixInputs;
 
 /* 8.4.5.2.14: chroma is (downsampled luma * slope >> shift) + offset. */
 typedef struct LinearModel {
@@ -144,19 +148,22 @@ typedef struct AlfFilter {
 
 typedef struct AlfFilterSet {
     AlfFilter filters[ALF_CLASSES][4]; /* By transposeIdx. */
-    bool clipped; /* alf_clips holds for one of them. */
+    bool clipped;                      /* alf_clips holds for one of them. */
 } AlfFilterSet;
 
-/* The pieces of a curve of up to NARROW_MAX_DEPTH bits, by [piece % 2][piece / 2]. A sample belongs to the last piece that starts at or below it. `slope` is the curve's times -2. */
-typedef struct LumaPieces { int16_t start[2][LMCS_BINS / 2], from[2][LMCS_BINS / 2], to[2][LMCS_BINS / 2], slope[2][LMCS_BINS / 2]; } LumaPieces;
+/* The pieces of a curve of up to NARROW_MAX_DEPTH bits, by [piece % 2][piece / 2]. A sample belongs to the last piece
+ * that starts at or below it. `slope` is the curve's times -2. */
+typedef struct LumaPieces {
+    int16_t start[2][LMCS_BINS / 2], from[2][LMCS_BINS / 2], to[2][LMCS_BINS / 2], slope[2][LMCS_BINS / 2];
+} LumaPieces;
 
 /* 8.7.5.2 and 8.8.2.2: a piecewise linear curve, whole and as a table. Slopes are 0..1 << 14. */
 typedef struct LumaMap {
     uint16_t *table;
     int32_t first_piece, last_piece;
     int32_t from[LMCS_BINS], to[LMCS_BINS], slope[LMCS_BINS];
-bool uniform; /* The pieces are equally long. */
-LumaPieces pieces;
+    bool uniform; /* The pieces are equally long. */
+    LumaPieces pieces;
 } LumaMap;
 
 typedef struct Dsp {
@@ -187,12 +194,12 @@ typedef struct Dsp {
     void (*blend)(const Block *block, Source inter, int32_t weight);
 
     /* Intra blocks are at least 4 wide. */
-void (*intra_planar)(const Block *block, IntraEdges edges);
+    void (*intra_planar)(const Block *block, IntraEdges edges);
     /* 8.4.5.2.15 for planar and DC; sides of at least 4. */
     void (*intra_pdpc)(const Block *block, IntraEdges edges);
     void (*intra_angular)(const Block *block, const Angular *angular);
     void (*intra_matrix)(uint16_t *reduced, const MatrixInputs *inputs, const uint8_t *weights, int32_t bit_depth);
-/* 8.4.5.2.5: `reduced` is `size` x `size`, 4 or 8. */
+    /* 8.4.5.2.5: `reduced` is `size` x `size`, 4 or 8. */
     void (*intra_upsample)(const Block *block, const uint16_t *reduced, int32_t size, IntraEdges edges);
     /* 4:2:0 luma to chroma positions that lie between lines. The column before the source is read. */
     void (*downsample_420)(const Block *block, Source luma);

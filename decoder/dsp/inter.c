@@ -204,13 +204,15 @@ AT_BOTH_WIDTHS(predict_affine,
                (void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow, int32_t bit_depth),
                (pred, subblocks, count, flow, bit_depth))
 
-ALWAYS_INLINE void predict_affine_chroma(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth, bool wide)
+ALWAYS_INLINE void predict_affine_chroma(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth,
+                                         bool wide)
 {
     const Block size = {.width = 4, .height = 4, .bit_depth = bit_depth};
     for (int32_t i = 0; i < count; i++) {
         const AffineSubblock *s = &subblocks[i];
         const Interpolation from = {s->source, CHROMA_FILTERS[0][s->phase_x], CHROMA_FILTERS[0][s->phase_y]};
-        interpolate((uint8_t *)pred + (size_t)i * 4 * (wide ? sizeof(int32_t) : sizeof(int16_t)), &size, &from, 4, wide);
+        interpolate((uint8_t *)pred + (size_t)i * 4 * (wide ? sizeof(int32_t) : sizeof(int16_t)), &size, &from, 4,
+                    wide);
     }
 }
 AT_BOTH_WIDTHS(predict_affine_chroma, (void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth),

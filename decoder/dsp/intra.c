@@ -82,11 +82,14 @@ static void intra_angular(const Block *block, const Angular *a)
 
 static void intra_matrix(uint16_t *out, const MatrixInputs *in, const uint8_t *weights, int32_t bit_depth)
 {
-for (int32_t y = 0; y < in->size; y++) for (int32_t x = 0; x < in->size; x++, weights += in->count) {
-int32_t sum = 0;
-for (int32_t i = 0; i < in->count; i++) sum += (weights[i] - 32) * in->values[i];
-out[in->transposed ? x * in->size + y : y * in->size + x] = clip_sample(round_shift(sum, 6) + in->base, bit_depth);
-}
+    for (int32_t y = 0; y < in->size; y++)
+        for (int32_t x = 0; x < in->size; x++, weights += in->count) {
+            int32_t sum = 0;
+            for (int32_t i = 0; i < in->count; i++)
+                sum += (weights[i] - 32) * in->values[i];
+            out[in->transposed ? x * in->size + y : y * in->size + x] =
+                clip_sample(round_shift(sum, 6) + in->base, bit_depth);
+        }
 }
 
 /* Along the lines that hold reduced samples first, then down between them. */
@@ -142,7 +145,7 @@ void dsp_init_intra(Dsp *dsp)
     dsp->intra_pdpc = intra_pdpc;
     dsp->intra_angular = intra_angular;
     dsp->intra_matrix = intra_matrix;
-dsp->intra_upsample = intra_upsample;
+    dsp->intra_upsample = intra_upsample;
     dsp->downsample_420 = downsample_420;
     dsp->intra_linear = intra_linear;
     dsp->palette_fill = palette_fill;

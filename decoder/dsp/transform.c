@@ -128,16 +128,20 @@ void add_residual(const Block *block, const int32_t *residual, int32_t scale)
 
 void complete_luma_map(LumaMap *map, int32_t bit_depth)
 {
-for (int32_t sample = 0, piece = map->first_piece; sample < 1 << bit_depth; sample++) {
-while (piece < map->last_piece && sample >= map->from[piece + 1]) piece++;
-map->table[sample] = clip_sample(map->to[piece] + round_shift(map->slope[piece] * (sample - map->from[piece]), 11), bit_depth);
-}
-for (int32_t i = 0; i < LMCS_BINS && bit_depth <= NARROW_MAX_DEPTH; i++) {
-map->pieces.start[i % 2][i / 2] = (int16_t)(i <= map->first_piece ? 0 : i > map->last_piece ? INT16_MAX : map->from[i]);
-map->pieces.from[i % 2][i / 2] = (int16_t)map->from[i];
-map->pieces.to[i % 2][i / 2] = (int16_t)map->to[i];
-map->pieces.slope[i % 2][i / 2] = (int16_t)(-2 * map->slope[i]);
-}
+    for (int32_t sample = 0, piece = map->first_piece; sample < 1 << bit_depth; sample++) {
+        while (piece < map->last_piece && sample >= map->from[piece + 1])
+            piece++;
+        map->table[sample] =
+            clip_sample(map->to[piece] + round_shift(map->slope[piece] * (sample - map->from[piece]), 11), bit_depth);
+    }
+    for (int32_t i = 0; i < LMCS_BINS && bit_depth <= NARROW_MAX_DEPTH; i++) {
+        map->pieces.start[i % 2][i / 2] = (int16_t)(i <= map->first_piece ? 0
+                                                    : i > map->last_piece ? INT16_MAX
+                                                                          : map->from[i]);
+        map->pieces.from[i % 2][i / 2] = (int16_t)map->from[i];
+        map->pieces.to[i % 2][i / 2] = (int16_t)map->to[i];
+        map->pieces.slope[i % 2][i / 2] = (int16_t)(-2 * map->slope[i]);
+    }
 }
 
 static void map_luma(const Block *block, const LumaMap *map)

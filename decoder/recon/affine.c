@@ -32,7 +32,8 @@ static inline Mv subblock_mv(const Format *format, const CodingUnit *cu, const F
 }
 
 /* One line of subblocks. */
-ALWAYS_INLINE void predict_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y, const FlowOffsets *flow, bool chroma)
+ALWAYS_INLINE void predict_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y, const FlowOffsets *flow,
+                                bool chroma)
 {
     enum { SPACING = WINDOW_STRIDE / (PRED_MAX / 4) };
     const Format *format = &rc->strip->format;
@@ -41,9 +42,12 @@ ALWAYS_INLINE void predict_line(Recon *rc, const CodingUnit *cu, const Fetch *ti
     AffineSubblock subblocks[PRED_MAX / 4];
     for (int32_t i = 0, x = tile->area.x; i < count; i++, x += 4) {
         const Mv mv = chroma ? subblock_mv(format, cu, tile, x, top) : cells[i].mv[tile->list];
-        const Displacement d = chroma ? displacement(format, 1, mv) : (Displacement){mv.x >> 4, mv.y >> 4, mv.x & 15, mv.y & 15};
+        const Displacement d =
+            chroma ? displacement(format, 1, mv) : (Displacement){mv.x >> 4, mv.y >> 4, mv.x & 15, mv.y & 15};
         const Rect window = {x + d.x - before, top + d.y - before, side, side};
-        subblocks[i] = (AffineSubblock){source_at(fetch_window(rc, tile, window, rc->windows[0] + (ptrdiff_t)i * SPACING), before, before), d.phase_x, d.phase_y};
+        subblocks[i] = (AffineSubblock){
+            source_at(fetch_window(rc, tile, window, rc->windows[0] + (ptrdiff_t)i * SPACING), before, before),
+            d.phase_x, d.phase_y};
     }
     if (chroma)
         rc->dsp->predict_affine_chroma(prediction_at(rc, tile->list, 0, y), subblocks, count, format->bit_depth);

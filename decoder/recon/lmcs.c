@@ -17,17 +17,16 @@ void prepare_luma_maps(Scene *scene)
     const int32_t bit_depth = scene->layout->format.bit_depth, count = 1 << bit_depth;
     LumaMap *forward = &scene->lmcs_forward, *inverse = &scene->lmcs_inverse;
     *forward = (LumaMap){.table = tables, .uniform = true, .last_piece = LMCS_BINS - 1};
-    *inverse = (LumaMap){.table = tables + count,
-                         .first_piece = curve->min_bin,
-                         .last_piece = min32(curve->max_bin + 1, LMCS_BINS - 1)};
+    *inverse = (LumaMap){
+        .table = tables + count, .first_piece = curve->min_bin, .last_piece = min32(curve->max_bin + 1, LMCS_BINS - 1)};
     for (int32_t i = 0; i < LMCS_BINS; i++) {
         forward->from[i] = inverse->to[i] = i << curve->bin_log2;
         forward->to[i] = inverse->from[i] = curve->pivot[i];
         forward->slope[i] = curve->scale[i];
         inverse->slope[i] = curve->inverse_scale[i];
     }
-complete_luma_map(forward, bit_depth);
-complete_luma_map(inverse, bit_depth);
+    complete_luma_map(forward, bit_depth);
+    complete_luma_map(inverse, bit_depth);
 }
 
 /* The mean of the luma samples left of and above the region's first CU. */

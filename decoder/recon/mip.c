@@ -22,14 +22,18 @@ void predict_mip(const Recon *rc, const Block *block, IntraEdges edges, const In
                                                                                     : 2,
                   count = size_id ? 4 : 2;
     const bool transposed = modes->mip_transposed;
-MatrixInputs inputs = {.count = 2 * count, .size = size_id == 2 ? 8 : 4, .transposed = transposed};
-reduce_edge(inputs.values + (transposed ? count : 0), count, edges.top + 1, block->width);
-reduce_edge(inputs.values + (transposed ? 0 : count), count, edges.left + 1, block->height);
-inputs.base = inputs.values[0];
-if (size_id < 2) inputs.values[0] = 1 << (block->bit_depth - 1);
-for (int32_t i = 0; i < COUNT_OF(inputs.values); i++) inputs.values[i] -= inputs.base;
-const uint8_t *weights = size_id == 0 ? (const uint8_t *)&MIP_WEIGHTS_0[modes->mip_mode] : size_id == 1 ? (const uint8_t *)&MIP_WEIGHTS_1[modes->mip_mode] : (const uint8_t *)&MIP_WEIGHTS_2[modes->mip_mode];
-uint16_t reduced[8 * 8 + OVERREAD];
-rc->dsp->intra_matrix(reduced, &inputs, weights, block->bit_depth);
-rc->dsp->intra_upsample(block, reduced, inputs.size, edges);
+    MatrixInputs inputs = {.count = 2 * count, .size = size_id == 2 ? 8 : 4, .transposed = transposed};
+    reduce_edge(inputs.values + (transposed ? count : 0), count, edges.top + 1, block->width);
+    reduce_edge(inputs.values + (transposed ? 0 : count), count, edges.left + 1, block->height);
+    inputs.base = inputs.values[0];
+    if (size_id < 2)
+        inputs.values[0] = 1 << (block->bit_depth - 1);
+    for (int32_t i = 0; i < COUNT_OF(inputs.values); i++)
+        inputs.values[i] -= inputs.base;
+    const uint8_t *weights = size_id == 0   ? (const uint8_t *)&MIP_WEIGHTS_0[modes->mip_mode]
+                             : size_id == 1 ? (const uint8_t *)&MIP_WEIGHTS_1[modes->mip_mode]
+                                            : (const uint8_t *)&MIP_WEIGHTS_2[modes->mip_mode];
+    uint16_t reduced[8 * 8 + OVERREAD];
+    rc->dsp->intra_matrix(reduced, &inputs, weights, block->bit_depth);
+    rc->dsp->intra_upsample(block, reduced, inputs.size, edges);
 }

@@ -18,7 +18,8 @@ ALWAYS_INLINE Vector chequer(const uint16_t *even, const uint16_t *odd, int32_t 
 ALWAYS_INLINE void measure_pair(Vector sums[DIRECTIONS], Source source, int32_t x, int32_t y, int32_t boundary)
 {
     const uint16_t *upper = source_line(source, y) + x, *lower = upper + source.stride;
-    const uint16_t *above = y == boundary ? upper : upper - source.stride, *below = y + 2 == boundary ? lower : lower + source.stride;
+    const uint16_t *above = y == boundary ? upper : upper - source.stride,
+                   *below = y + 2 == boundary ? lower : lower + source.stride;
     const Vector centre = chequer(upper, lower, 0), twice = add(centre, centre);
     sums[VERTICAL] = add(sums[VERTICAL], distance(twice, add(chequer(above, upper, 0), chequer(lower, below, 0))));
     sums[HORIZONTAL] = add(sums[HORIZONTAL], distance(twice, add(chequer(upper, lower, -1), chequer(upper, lower, 1))));
@@ -43,8 +44,10 @@ static void measure_lines(Gradients *out, Source source, int32_t y, int32_t widt
         if (lower)
             measure_pair(sums, source, x - 2, y, boundary);
         const Vector straight = fold(sums[VERTICAL], sums[HORIZONTAL]), slanted = fold(sums[FALLING], sums[RISING]);
-        const Vector groups = _mm256_blend_epi32(add(straight, _mm256_srli_epi64(straight, 32)), add(slanted, _mm256_slli_epi64(slanted, 32)), 0xaa);
-        const Vector ordered = _mm256_permutevar8x32_epi32(PICK(groups, 0, 4, 1, 5, 2, 6, 3, 7), _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+        const Vector groups = _mm256_blend_epi32(add(straight, _mm256_srli_epi64(straight, 32)),
+                                                 add(slanted, _mm256_slli_epi64(slanted, 32)), 0xaa);
+        const Vector ordered = _mm256_permutevar8x32_epi32(PICK(groups, 0, 4, 1, 5, 2, 6, 3, 7),
+                                                           _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
         store_tile(&out->sums[0][0] + x / 4, COUNT_OF(out->sums[0]), ordered, 4, 4);
     }
 }
@@ -53,7 +56,8 @@ static void measure_lines(Gradients *out, Source source, int32_t y, int32_t widt
 ALWAYS_INLINE Vector product_exceeds(Vector a, Vector b, Vector c, Vector d)
 {
     const Vector even = _mm256_cmpgt_epi64(_mm256_mul_epu32(a, b), _mm256_mul_epu32(c, d));
-    const Vector odd = _mm256_cmpgt_epi64(_mm256_mul_epu32(_mm256_srli_epi64(a, 32), _mm256_srli_epi64(b, 32)), _mm256_mul_epu32(_mm256_srli_epi64(c, 32), _mm256_srli_epi64(d, 32)));
+    const Vector odd = _mm256_cmpgt_epi64(_mm256_mul_epu32(_mm256_srli_epi64(a, 32), _mm256_srli_epi64(b, 32)),
+                                          _mm256_mul_epu32(_mm256_srli_epi64(c, 32), _mm256_srli_epi64(d, 32)));
     return _mm256_blend_epi32(even, odd, 0xaa);
 }
 
@@ -69,15 +73,20 @@ ALWAYS_INLINE Vector classify(const Gradients lines[2], int32_t first, int32_t w
         for (int32_t i = 0; i < 4; i++)
             sums[d] = add32(sums[d], _mm256_cvtepu16_epi32(load_half(&lines[i / 2].sums[d][first + i % 2])));
     }
-    const Vector straight_high = _mm256_max_epi32(sums[VERTICAL], sums[HORIZONTAL]), straight_low = _mm256_min_epi32(sums[VERTICAL], sums[HORIZONTAL]);
-    const Vector slanted_high = _mm256_max_epi32(sums[FALLING], sums[RISING]), slanted_low = _mm256_min_epi32(sums[FALLING], sums[RISING]);
+    const Vector straight_high = _mm256_max_epi32(sums[VERTICAL], sums[HORIZONTAL]),
+                 straight_low = _mm256_min_epi32(sums[VERTICAL], sums[HORIZONTAL]);
+    const Vector slanted_high = _mm256_max_epi32(sums[FALLING], sums[RISING]),
+                 slanted_low = _mm256_min_epi32(sums[FALLING], sums[RISING]);
     const Vector slanted = product_exceeds(slanted_high, straight_low, straight_high, slanted_low);
     const Vector high = choose(slanted, slanted_high, straight_high), low = choose(slanted, slanted_low, straight_low);
-    const Vector weak = _mm256_cmpgt_epi32(high, add32(low, low)), strong = _mm256_cmpgt_epi32(add32(high, high), add32(_mm256_slli_epi32(low, 3), low));
+    const Vector weak = _mm256_cmpgt_epi32(high, add32(low, low)),
+                 strong = _mm256_cmpgt_epi32(add32(high, high), add32(_mm256_slli_epi32(low, 3), low));
     const Vector direction = add32(both(weak, choose(slanted, splat32(5), splat32(15))), both(strong, splat32(5)));
-    const Vector level = shift32(_mm256_mullo_epi32(add32(sums[VERTICAL], sums[HORIZONTAL]), splat32(weight)), splat32(bit_depth - 1));
+    const Vector level =
+        shift32(_mm256_mullo_epi32(add32(sums[VERTICAL], sums[HORIZONTAL]), splat32(weight)), splat32(bit_depth - 1));
     const Vector activity = _mm256_shuffle_epi8(load_twice(ACTIVITY), _mm256_min_epi32(level, splat32(15)));
-    const Vector turn = add32(unless(_mm256_cmpgt_epi32(sums[VERTICAL], sums[HORIZONTAL]), splat32(1)), unless(_mm256_cmpgt_epi32(sums[FALLING], sums[RISING]), splat32(2)));
+    const Vector turn = add32(unless(_mm256_cmpgt_epi32(sums[VERTICAL], sums[HORIZONTAL]), splat32(1)),
+                              unless(_mm256_cmpgt_epi32(sums[FALLING], sums[RISING]), splat32(2)));
     return add32(_mm256_slli_epi32(add32(activity, direction), 2), turn);
 }
 
@@ -92,11 +101,14 @@ ALWAYS_INLINE void spread_filters(Taps *taps, const AlfFilter *const f[4], int32
     UNROLLED
     for (int32_t k = 0; k < count; k += 2) {
         const int32_t start = k < 8 ? 0 : 4;
-        taps->low[k / 2] = spread_pair(load_halves(f[0]->coefficients + start, f[2]->coefficients + start), (k - start) / 2);
-        taps->high[k / 2] = spread_pair(load_halves(f[1]->coefficients + start, f[3]->coefficients + start), (k - start) / 2);
+        taps->low[k / 2] =
+            spread_pair(load_halves(f[0]->coefficients + start, f[2]->coefficients + start), (k - start) / 2);
+        taps->high[k / 2] =
+            spread_pair(load_halves(f[1]->coefficients + start, f[3]->coefficients + start), (k - start) / 2);
         if (!clipped)
             continue;
-        const Vector clips = load_quarters(f[0]->clips + k / 4 * 4, f[1]->clips + k / 4 * 4, f[2]->clips + k / 4 * 4, f[3]->clips + k / 4 * 4);
+        const Vector clips = load_quarters(f[0]->clips + k / 4 * 4, f[1]->clips + k / 4 * 4, f[2]->clips + k / 4 * 4,
+                                           f[3]->clips + k / 4 * 4);
         taps->ceilings[k] = k % 4 ? PICK(clips, 2, 2, 2, 2, 6, 6, 6, 6) : PICK(clips, 0, 0, 0, 0, 4, 4, 4, 4);
         taps->ceilings[k + 1] = k % 4 ? PICK(clips, 3, 3, 3, 3, 7, 7, 7, 7) : PICK(clips, 1, 1, 1, 1, 5, 5, 5, 5);
         taps->floors[k] = sub(zero(), taps->ceilings[k]);
@@ -104,7 +116,8 @@ ALWAYS_INLINE void spread_filters(Taps *taps, const AlfFilter *const f[4], int32
     }
 }
 
-ALWAYS_INLINE Vector filter_samples(const uint16_t *in, ptrdiff_t stride, int32_t reach, const Taps *taps, const AlfTap *shape, int32_t count, bool clipped)
+ALWAYS_INLINE Vector filter_samples(const uint16_t *in, ptrdiff_t stride, int32_t reach, const Taps *taps,
+                                    const AlfTap *shape, int32_t count, bool clipped)
 {
     const Vector centre = load(in), twice = add(centre, centre), shift = splat32(alf_shift(reach));
     Vector low = splat32(1 << (alf_shift(reach) - 1)), high = low;
@@ -115,7 +128,8 @@ ALWAYS_INLINE Vector filter_samples(const uint16_t *in, ptrdiff_t stride, int32_
         for (int32_t i = 0; i < 2; i++) {
             const ptrdiff_t offset = min32(shape[k + i].y, reach) * stride + shape[k + i].x;
             const Vector a = load(in + offset), b = load(in - offset);
-            sums[i] = clipped ? add(clamp(sub(a, centre), taps->floors[k + i], taps->ceilings[k + i]), clamp(sub(b, centre), taps->floors[k + i], taps->ceilings[k + i]))
+            sums[i] = clipped ? add(clamp(sub(a, centre), taps->floors[k + i], taps->ceilings[k + i]),
+                                    clamp(sub(b, centre), taps->floors[k + i], taps->ceilings[k + i]))
                               : sub(add(a, b), twice);
         }
         low = add32(low, madd(_mm256_unpacklo_epi16(sums[0], sums[1]), taps->low[k / 2]));
@@ -125,7 +139,8 @@ ALWAYS_INLINE Vector filter_samples(const uint16_t *in, ptrdiff_t stride, int32_
 }
 
 /* Four lines. Unless `near`, the virtual boundary is out of their reach. */
-ALWAYS_INLINE void filter_blocks(Block b, Source source, int32_t top, const AlfFilterSet *set, const int32_t *classes, int32_t boundary, bool near, bool clipped)
+ALWAYS_INLINE void filter_blocks(Block b, Source source, int32_t top, const AlfFilterSet *set, const int32_t *classes,
+                                 int32_t boundary, bool near, bool clipped)
 {
     const Vector max = sample_max(b.bit_depth);
     for (int32_t x = 0; x < b.width; x += 16, classes += 4) {
@@ -137,7 +152,9 @@ ALWAYS_INLINE void filter_blocks(Block b, Source source, int32_t top, const AlfF
         spread_filters(&taps, filters, ALF_LUMA_TAPS, clipped);
 #pragma GCC unroll 1
         for (int32_t y = top; y < top + 4; y++) {
-            const Vector v = filter_samples(source_line(source, y) + x, source.stride, near ? alf_reach(y, boundary) : 3, &taps, ALF_LUMA_SHAPE, ALF_LUMA_TAPS, clipped);
+            const Vector v =
+                filter_samples(source_line(source, y) + x, source.stride, near ? alf_reach(y, boundary) : 3, &taps,
+                               ALF_LUMA_SHAPE, ALF_LUMA_TAPS, clipped);
             store_some(block_line(&b, y) + x, clip_samples(v, max), b.width - x);
         }
     }
@@ -170,7 +187,8 @@ ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter
     spread_filters(&taps, (const AlfFilter *const[4]){filter, filter, filter, filter}, ALF_CHROMA_TAPS, clipped);
     for (int32_t y = 0; y < b.height; y++)
         for (int32_t x = 0; x < b.width; x += 16) {
-            const Vector v = filter_samples(source_line(source, y) + x, source.stride, alf_reach(y, boundary), &taps, ALF_CHROMA_SHAPE, ALF_CHROMA_TAPS, clipped);
+            const Vector v = filter_samples(source_line(source, y) + x, source.stride, alf_reach(y, boundary), &taps,
+                                            ALF_CHROMA_SHAPE, ALF_CHROMA_TAPS, clipped);
             store_some(block_line(&b, y) + x, clip_samples(v, max), b.width - x);
         }
 }
@@ -194,20 +212,25 @@ ALWAYS_INLINE Vector cross_sums(const uint16_t *in, ptrdiff_t one, ptrdiff_t two
     return _mm256_srai_epi32(sum, 7);
 }
 
-static void alf_cross(const Block *block, Source luma, const int16_t coefficients[CC_ALF_TAPS], int32_t shift_x, int32_t shift_y, int32_t boundary)
+static void alf_cross(const Block *block, Source luma, const int16_t coefficients[CC_ALF_TAPS], int32_t shift_x,
+                      int32_t shift_y, int32_t boundary)
 {
     const Block b = *block;
     const int16_t *c = coefficients;
     const int32_t total = c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6], limit = 1 << (b.bit_depth - 1);
-    const Vector pairs[6] = {splat_pair(c[0], 0), splat_pair(c[1], 0), splat_pair(-total, c[2]), splat_pair(c[3], 0), splat_pair(c[4], c[5]), splat_pair(c[6], 0)};
+    const Vector pairs[6] = {splat_pair(c[0], 0), splat_pair(c[1], 0),    splat_pair(-total, c[2]),
+                             splat_pair(c[3], 0), splat_pair(c[4], c[5]), splat_pair(c[6], 0)};
     const Vector max = sample_max(b.bit_depth), floor = splat(-limit), ceiling = splat(limit - 1);
     for (int32_t y = 0; y < b.height; y++) {
         ptrdiff_t taps[CC_ALF_TAPS];
         if (!cross_taps(y << shift_y, boundary, shift_y, luma.stride, taps))
             continue;
         for (int32_t x = 0; x < b.width; x += 16) {
-            const uint16_t *in = source_line(luma, y << shift_y) + (x << shift_x), *next = in + (!shift_x ? 1 : x + 8 < b.width ? 16 : 0);
-            const Vector sums = _mm256_packs_epi32(cross_sums(in, taps[4], taps[6], pairs), cross_sums(next, taps[4], taps[6], pairs));
+            const uint16_t *in = source_line(luma, y << shift_y) + (x << shift_x), *next = in + (!shift_x          ? 1
+                                                                                                 : x + 8 < b.width ? 16
+                                                                                                                   : 0);
+            const Vector sums =
+                _mm256_packs_epi32(cross_sums(in, taps[4], taps[6], pairs), cross_sums(next, taps[4], taps[6], pairs));
             const Vector change = shift_x ? _mm256_permute4x64_epi64(sums, 0xd8) : PICK(sums, 0, 4, 1, 5, 2, 6, 3, 7);
             uint16_t *out = block_line(&b, y) + x;
             store_some(out, clip_samples(add(load(out), clamp(change, floor, ceiling)), max), b.width - x);

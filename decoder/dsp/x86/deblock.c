@@ -19,12 +19,14 @@ typedef struct Batch {
     Vector tc, beta, lengths[2], keep[2];
 } Batch;
 
-_Static_assert(offsetof(EdgeSegment, keep_q) == offsetof(EdgeSegment, tc) + 7, "a segment's values are read as 8 bytes");
+_Static_assert(offsetof(EdgeSegment, keep_q) == offsetof(EdgeSegment, tc) + 7,
+               "a segment's values are read as 8 bytes");
 
 ALWAYS_INLINE Vector load_values(const EdgeSegment *a, const EdgeSegment *b, const EdgeSegment *c, const EdgeSegment *d)
 {
     const size_t at = offsetof(EdgeSegment, tc);
-    return load_quarters((const uint8_t *)a + at, (const uint8_t *)b + at, (const uint8_t *)c + at, (const uint8_t *)d + at);
+    return load_quarters((const uint8_t *)a + at, (const uint8_t *)b + at, (const uint8_t *)c + at,
+                         (const uint8_t *)d + at);
 }
 
 /* A short batch repeats its last segment with a tc of 0, which changes nothing. */
@@ -44,7 +46,8 @@ ALWAYS_INLINE Batch start_batch(const EdgeList *edges, int32_t first, int32_t le
     b.adjacent = horizontal && !gaps;
     const Vector even = length == 4 ? load_values(s[0], s[1], s[2], s[3]) : load_values(s[0], s[2], s[4], s[6]);
     const Vector odd = length == 4 ? even : load_values(s[1], s[3], s[5], s[7]);
-    const Vector limits = _mm256_blend_epi32(even, _mm256_slli_epi64(odd, 32), 0xaa), flags = _mm256_blend_epi32(_mm256_srli_epi64(even, 32), odd, 0xaa);
+    const Vector limits = _mm256_blend_epi32(even, _mm256_slli_epi64(odd, 32), 0xaa),
+                 flags = _mm256_blend_epi32(_mm256_srli_epi64(even, 32), odd, 0xaa);
     const Vector lengths = PICK(flags, 0, 0, 2, 2, 4, 4, 6, 6), keep = PICK(flags, 1, 1, 3, 3, 5, 5, 7, 7);
     b.tc = both(PICK(limits, 0, 0, 2, 2, 4, 4, 6, 6), less(counting(), splat(left * length)));
     b.beta = PICK(limits, 1, 1, 3, 3, 5, 5, 7, 7);
@@ -87,8 +90,9 @@ ALWAYS_INLINE Vector read_row(const Batch *b, ptrdiff_t offset, int32_t length, 
         return load(s[0] + offset);
     if (length == 4)
         return load_quarters(s[0] + offset, s[1] + offset, s[2] + offset, s[3] + offset);
-    return _mm256_setr_epi32(load_pair(s[0] + offset), load_pair(s[1] + offset), load_pair(s[2] + offset), load_pair(s[3] + offset),
-                             load_pair(s[4] + offset), load_pair(s[5] + offset), load_pair(s[6] + offset), load_pair(s[7] + offset));
+    return _mm256_setr_epi32(load_pair(s[0] + offset), load_pair(s[1] + offset), load_pair(s[2] + offset),
+                             load_pair(s[3] + offset), load_pair(s[4] + offset), load_pair(s[5] + offset),
+                             load_pair(s[6] + offset), load_pair(s[7] + offset));
 }
 
 ALWAYS_INLINE void read_rows(Sides *s, const Batch *b, int32_t reach, int32_t length, bool adjacent)
@@ -147,7 +151,8 @@ ALWAYS_INLINE void change_sides(const Sides *changes, const Batch *b, int32_t co
                 if (length == 4)
                     store_quarter(at, _mm_add_epi16(load_quarter(at), load_quarter(change)));
                 else
-                    store_pair(at, _mm_cvtsi128_si32(_mm_add_epi16(_mm_cvtsi32_si128(load_pair(at)), _mm_cvtsi32_si128(load_pair(change)))));
+                    store_pair(at, _mm_cvtsi128_si32(_mm_add_epi16(_mm_cvtsi32_si128(load_pair(at)),
+                                                                   _mm_cvtsi32_si128(load_pair(change)))));
             }
         }
     }
@@ -180,7 +185,8 @@ ALWAYS_INLINE Vector small_step(const Sides *s, const Batch *b)
 ALWAYS_INLINE Vector suits_strong(const Sides *s, const Batch *b, Vector curve, int32_t length)
 {
     const Vector spread = add(distance(s->at[P][3], s->at[P][0]), distance(s->at[Q][3], s->at[Q][0]));
-    const Vector flat = both(less(add(curve, curve), _mm256_srli_epi16(b->beta, 2)), less(spread, _mm256_srli_epi16(b->beta, 3)));
+    const Vector flat =
+        both(less(add(curve, curve), _mm256_srli_epi16(b->beta, 2)), less(spread, _mm256_srli_epi16(b->beta, 3)));
     return at_both_ends(both(flat, small_step(s, b)), length);
 }
 
@@ -199,15 +205,18 @@ ALWAYS_INLINE Vector change_in_range(Vector sample, Vector change, Vector max)
 ALWAYS_INLINE bool filter_short(Sides *changes, const Sides *s, const Batch *b, Vector allowed, Vector max)
 {
     const Vector *p = s->at[P], *q = s->at[Q], tc = b->tc, curves[2] = {curvature(p), curvature(q)};
-    const Vector totals[2] = {add(of_first(curves[P], 4), of_last(curves[P], 4)), add(of_first(curves[Q], 4), of_last(curves[Q], 4))};
+    const Vector totals[2] = {add(of_first(curves[P], 4), of_last(curves[P], 4)),
+                              add(of_first(curves[Q], 4), of_last(curves[Q], 4))};
     const Vector active = both(allowed, less(add(totals[P], totals[Q]), b->beta));
     if (!any(active))
         return false;
     const Vector shorter = _mm256_min_epi16(b->lengths[P], b->lengths[Q]);
     const Vector strong = both(both(active, less(splat(2), shorter)), suits_strong(s, b, add(curves[P], curves[Q]), 4));
-    const Vector step = sub(q[0], p[0]), delta = scale(sub(add(step, add(step, step)), sub(q[1], p[1])), splat(3 << 11));
+    const Vector step = sub(q[0], p[0]),
+                 delta = scale(sub(add(step, add(step, step)), sub(q[1], p[1])), splat(3 << 11));
     const Vector weak = both(unless(strong, active), less(_mm256_abs_epi16(delta), mul(tc, splat(10))));
-    const Vector flat = both(less(splat(1), shorter), _mm256_srli_epi16(add(b->beta, _mm256_srli_epi16(b->beta, 1)), 3));
+    const Vector flat =
+        both(less(splat(1), shorter), _mm256_srli_epi16(add(b->beta, _mm256_srli_epi16(b->beta, 1)), 3));
     const Vector weak_tc = both(weak, tc), strong_tc = both(strong, tc), limited = within(delta, weak_tc);
     UNROLLED
     for (int32_t side = P; side <= Q; side++) {
@@ -216,8 +225,10 @@ ALWAYS_INLINE bool filter_short(Sides *changes, const Sides *s, const Batch *b, 
         const Vector second_tc = both(less(totals[side], flat), _mm256_srli_epi16(weak_tc, 1));
         const Vector inner = add(add(h[1], h[0]), other[0]), four = add(inner, h[2]), far = add(h[3], h[2]);
         Vector *out = changes->at[side];
-        out[0] = add(change_in_range(h[0], own, max), toward(h[0], add(add(four, inner), other[1]), 3, mul(strong_tc, splat(3))));
-        out[1] = add(change_in_range(h[1], within(second, second_tc), max), toward(h[1], four, 2, add(strong_tc, strong_tc)));
+        out[0] = add(change_in_range(h[0], own, max),
+                     toward(h[0], add(add(four, inner), other[1]), 3, mul(strong_tc, splat(3))));
+        out[1] = add(change_in_range(h[1], within(second, second_tc), max),
+                     toward(h[1], four, 2, add(strong_tc, strong_tc)));
         out[2] = toward(h[2], add(add(far, far), four), 3, strong_tc);
     }
     return true;
@@ -236,11 +247,13 @@ ALWAYS_INLINE Vector suits_long(const Sides *s, const Batch *b)
     UNROLLED
     for (int32_t side = P; side <= Q; side++) {
         const Vector *h = s->at[side], length = b->lengths[side], is_long = less(splat(3), length);
-        const Vector near = add(distance(h[3], h[0]), both(less(splat(5), length), distance(add(h[4], h[7]), add(h[5], h[6]))));
+        const Vector near =
+            add(distance(h[3], h[0]), both(less(splat(5), length), distance(add(h[4], h[7]), add(h[5], h[6]))));
         curve = add(curve, choose(is_long, _mm256_avg_epu16(curvature(h), curvature(h + 3)), curvature(h)));
         spread = add(spread, choose(is_long, _mm256_avg_epu16(near, distance(h[3], outermost(h, length, 0))), near));
     }
-    const Vector flat = both(less(add(curve, curve), _mm256_srli_epi16(b->beta, 4)), less(spread, _mm256_srli_epi16(mul(b->beta, splat(3)), 5)));
+    const Vector flat = both(less(add(curve, curve), _mm256_srli_epi16(b->beta, 4)),
+                             less(spread, _mm256_srli_epi16(mul(b->beta, splat(3)), 5)));
     return at_both_ends(both(flat, small_step(s, b)), 4);
 }
 
@@ -254,12 +267,17 @@ ALWAYS_INLINE Vector look_up(const uint8_t table[16], Vector index)
 ALWAYS_INLINE void filter_long(Sides *changes, const Sides *s, const Batch *b, Vector chosen)
 {
     /* By distance from the edge, then 3 * (own length / 2 - 1) + (other length / 2). */
-    static const uint8_t SHARES[7][16] = {{0, 0, 2, 3, 2, 2, 2, 2, 2, 2}, {0, 0, 2, 3, 2, 2, 2, 1, 2, 1}, {0, 0, 2, 2, 2, 2, 1, 1, 1, 1}, {0, 0, 2, 0, 2, 1, 1, 1, 1, 1},
-                                          {0, 0, 0, 0, 0, 1, 1, 1, 1, 1}, {0, 0, 0, 0, 0, 0, 1, 1, 1, 1}, {0, 0, 0, 0, 0, 0, 0, 1, 0, 1}};
+    static const uint8_t SHARES[7][16] = {{0, 0, 2, 3, 2, 2, 2, 2, 2, 2}, {0, 0, 2, 3, 2, 2, 2, 1, 2, 1},
+                                          {0, 0, 2, 2, 2, 2, 1, 1, 1, 1}, {0, 0, 2, 0, 2, 1, 1, 1, 1, 1},
+                                          {0, 0, 0, 0, 0, 1, 1, 1, 1, 1}, {0, 0, 0, 0, 0, 0, 1, 1, 1, 1},
+                                          {0, 0, 0, 0, 0, 0, 0, 1, 0, 1}};
     /* By distance from the edge, then length / 2. */
-    static const uint8_t WEIGHTS[7][16] = {{0, 53, 58, 59}, {0, 32, 45, 50}, {0, 11, 32, 41}, {0, 0, 19, 32}, {0, 0, 6, 23}, {0, 0, 0, 14}, {0, 0, 0, 5}};
-    static const uint8_t LIMITS[7][16] = {{0, 6, 6, 6}, {0, 4, 5, 5}, {0, 2, 4, 4}, {0, 0, 3, 3}, {0, 0, 2, 2}, {0, 0, 0, 1}, {0, 0, 0, 1}};
-    const Vector kinds[2] = {_mm256_srli_epi16(b->lengths[P], 1), _mm256_srli_epi16(b->lengths[Q], 1)}, tc = both(chosen, b->tc);
+    static const uint8_t WEIGHTS[7][16] = {{0, 53, 58, 59}, {0, 32, 45, 50}, {0, 11, 32, 41}, {0, 0, 19, 32},
+                                           {0, 0, 6, 23},   {0, 0, 0, 14},   {0, 0, 0, 5}};
+    static const uint8_t LIMITS[7][16] = {{0, 6, 6, 6}, {0, 4, 5, 5}, {0, 2, 4, 4}, {0, 0, 3, 3},
+                                          {0, 0, 2, 2}, {0, 0, 0, 1}, {0, 0, 0, 1}};
+    const Vector kinds[2] = {_mm256_srli_epi16(b->lengths[P], 1), _mm256_srli_epi16(b->lengths[Q], 1)},
+                 tc = both(chosen, b->tc);
     Vector sum = splat(8);
     UNROLLED
     for (int32_t side = P; side <= Q; side++) {
@@ -271,11 +289,14 @@ ALWAYS_INLINE void filter_long(Sides *changes, const Sides *s, const Batch *b, V
     const Vector middle = _mm256_srli_epi16(sum, 4);
     UNROLLED
     for (int32_t side = P; side <= Q; side++) {
-        const Vector *h = s->at[side], outer = _mm256_avg_epu16(outermost(h, b->lengths[side], 0), outermost(h, b->lengths[side], 1));
+        const Vector *h = s->at[side],
+                     outer = _mm256_avg_epu16(outermost(h, b->lengths[side], 0), outermost(h, b->lengths[side], 1));
         UNROLLED
         for (int32_t i = 0; i < 7; i++) {
-            const Vector value = add(outer, scale(sub(middle, outer), _mm256_slli_epi16(look_up(WEIGHTS[i], kinds[side]), 9)));
-            changes->at[side][i] = within(sub(value, h[i]), _mm256_srli_epi16(mul(tc, look_up(LIMITS[i], kinds[side])), 1));
+            const Vector value =
+                add(outer, scale(sub(middle, outer), _mm256_slli_epi16(look_up(WEIGHTS[i], kinds[side]), 9)));
+            changes->at[side][i] =
+                within(sub(value, h[i]), _mm256_srli_epi16(mul(tc, look_up(LIMITS[i], kinds[side])), 1));
         }
     }
 }
@@ -333,13 +354,16 @@ ALWAYS_INLINE void filter_chroma_edges(const EdgeList *list, int32_t length, boo
         const Vector is_long[2] = {less(splat(1), b.lengths[P]), less(splat(1), b.lengths[Q])};
         p[2] = choose(is_long[P], p[2], p[1]);
         p[3] = choose(is_long[P], p[3], p[1]);
-        const Vector strong = both(is_long[Q], suits_strong(&s, &b, add(curvature(p), curvature(q)), length)), strong_tc = both(strong, b.tc);
-        const Vector delta = within(scale(add(_mm256_slli_epi16(sub(q[0], p[0]), 2), sub(p[1], q[1])), splat(1 << 12)), unless(strong, b.tc));
+        const Vector strong = both(is_long[Q], suits_strong(&s, &b, add(curvature(p), curvature(q)), length)),
+                     strong_tc = both(strong, b.tc);
+        const Vector delta = within(scale(add(_mm256_slli_epi16(sub(q[0], p[0]), 2), sub(p[1], q[1])), splat(1 << 12)),
+                                    unless(strong, b.tc));
         UNROLLED
         for (int32_t side = P; side <= Q; side++) {
             const Vector *h = s.at[side], *other = s.at[!side], far_tc = both(is_long[side], strong_tc);
             const Vector sum = add(add(add(h[3], h[2]), add(h[1], h[0])), other[0]);
-            changes.at[side][0] = add(change_in_range(h[0], side == P ? delta : sub(zero(), delta), max), toward(h[0], add(add(sum, h[0]), add(other[1], other[2])), 3, strong_tc));
+            changes.at[side][0] = add(change_in_range(h[0], side == P ? delta : sub(zero(), delta), max),
+                                      toward(h[0], add(add(sum, h[0]), add(other[1], other[2])), 3, strong_tc));
             changes.at[side][1] = toward(h[1], add(add(sum, h[3]), add(h[1], other[1])), 3, far_tc);
             changes.at[side][2] = toward(h[2], add(add(sum, h[3]), add(h[3], h[2])), 3, far_tc);
         }

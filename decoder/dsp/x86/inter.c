@@ -42,7 +42,8 @@ ALWAYS_INLINE Taps spread_taps(Vector words)
 
 ALWAYS_INLINE Taps load_taps(const int8_t *filter, int32_t taps)
 {
-    return spread_taps(_mm256_cvtepi8_epi16(taps == 8 ? _mm_broadcastq_epi64(load_quarter(filter)) : _mm_set1_epi32(load_pair(filter))));
+    return spread_taps(_mm256_cvtepi8_epi16(taps == 8 ? _mm_broadcastq_epi64(load_quarter(filter))
+                                                      : _mm_set1_epi32(load_pair(filter))));
 }
 
 ALWAYS_INLINE Vector load_lines(const uint16_t *from, ptrdiff_t stride, int32_t span)
@@ -51,12 +52,13 @@ ALWAYS_INLINE Vector load_lines(const uint16_t *from, ptrdiff_t stride, int32_t 
 }
 
 /* `in` is at the first tap. The result has no bias, and still fits 16 bits. */
-ALWAYS_INLINE Vector filter_along(const uint16_t *in, ptrdiff_t stride, const Taps *f, Vector shift, int32_t taps, int32_t span)
+ALWAYS_INLINE Vector filter_along(const uint16_t *in, ptrdiff_t stride, const Taps *f, Vector shift, int32_t taps,
+                                  int32_t span)
 {
     Vector pairs[6];
     const int32_t count = taps / 2 + (span > 4 ? 2 : 0);
-UNROLLED
-for (int32_t i = 0; i < count; i += 2) {
+    UNROLLED
+    for (int32_t i = 0; i < count; i += 2) {
         const Vector samples = load_lines(in + 2 * i, stride, span);
         pairs[i] = PICK(samples, 0, 1, 1, 2, 2, 3, 3, 4);
         pairs[i + 1] = PICK(samples, 2, 3, 3, 4, 4, 5, 5, 6);
@@ -86,13 +88,16 @@ ALWAYS_INLINE Vector filter_down(const Pairs *lines, const Taps *f, Vector shift
     return _mm256_packs_epi32(shift32(low, shift), span > 4 ? shift32(high, shift) : high);
 }
 
-ALWAYS_INLINE Vector first_pass(const uint16_t *in, ptrdiff_t stride, const Taps *along, Vector shift, int32_t taps, int32_t span)
+ALWAYS_INLINE Vector first_pass(const uint16_t *in, ptrdiff_t stride, const Taps *along, Vector shift, int32_t taps,
+                                int32_t span)
 {
-    return along ? sub(filter_along(in, stride, along, shift, taps, span), splat(PRED_BIAS)) : load_lines(in, stride, span);
+    return along ? sub(filter_along(in, stride, along, shift, taps, span), splat(PRED_BIAS))
+                 : load_lines(in, stride, span);
 }
 
 /* A vertical filter, after a horizontal one unless `along` is NULL. */
-ALWAYS_INLINE void filter_columns(const Target *t, Block b, Source source, const Taps *along, const int8_t *filter, Sink sink, int32_t taps, int32_t span)
+ALWAYS_INLINE void filter_columns(const Target *t, Block b, Source source, const Taps *along, const int8_t *filter,
+                                  Sink sink, int32_t taps, int32_t span)
 {
     const Vector shift = splat32(6 - pred_shift(b.bit_depth));
     const int32_t step = span == 16 ? 1 : 2, count = (b.height + taps - 2) / step;
@@ -118,7 +123,8 @@ ALWAYS_INLINE void filter_columns(const Target *t, Block b, Source source, const
     }
 }
 
-ALWAYS_INLINE void interpolate_span(const Target *t, Block b, const Interpolation *from, Sink sink, int32_t taps, int32_t span)
+ALWAYS_INLINE void interpolate_span(const Target *t, Block b, const Interpolation *from, Sink sink, int32_t taps,
+                                    int32_t span)
 {
     const Source source = from->source;
     const int32_t step = span == 16 ? 1 : 2, width = span == 16 ? b.width : 1;
@@ -131,22 +137,32 @@ ALWAYS_INLINE void interpolate_span(const Target *t, Block b, const Interpolatio
         const Vector shift = splat32(6 - pred_shift(b.bit_depth));
         for (int32_t y = 0; y < b.height; y += step)
             for (int32_t x = 0; x < width; x += 16)
-                emit(t, x, y, first_pass(source_line(source, y) + x + 1 - taps / 2, source.stride, &along, shift, taps, span), sink, span);
+                emit(t, x, y,
+                     first_pass(source_line(source, y) + x + 1 - taps / 2, source.stride, &along, shift, taps, span),
+                     sink, span);
     } else if (from->filter_y) {
         filter_columns(t, b, source, NULL, from->filter_y, sink, taps, span);
     } else {
         const Vector gain = splat(1 << pred_shift(b.bit_depth));
         for (int32_t y = 0; y < b.height; y += step)
             for (int32_t x = 0; x < width; x += 16)
-                emit(t, x, y, sub(mul(load_lines(source_line(source, y) + x, source.stride, span), gain), splat(PRED_BIAS)), sink, span);
+                emit(t, x, y,
+                     sub(mul(load_lines(source_line(source, y) + x, source.stride, span), gain), splat(PRED_BIAS)),
+                     sink, span);
     }
 }
 
-ALWAYS_INLINE void interpolate(void *out, const Block *block, const Interpolation *from, const void *first, Sink sink, int32_t taps)
+ALWAYS_INLINE void interpolate(void *out, const Block *block, const Interpolation *from, const void *first, Sink sink,
+                               int32_t taps)
 {
     const Block b = *block;
     const int32_t shift = pred_shift(b.bit_depth);
-    const Target t = {out, b.stride, first, splat(1 << (15 - shift - (sink == TO_MEAN))), splat(PRED_BIAS >> shift), sample_max(b.bit_depth)};
+    const Target t = {out,
+                      b.stride,
+                      first,
+                      splat(1 << (15 - shift - (sink == TO_MEAN))),
+                      splat(PRED_BIAS >> shift),
+                      sample_max(b.bit_depth)};
     if (b.width > 8)
         interpolate_span(&t, b, from, sink, taps, 16);
     else if (b.width > 4)
@@ -192,13 +208,16 @@ ALWAYS_INLINE Vector load_subblocks(const Source sources[2], int32_t x, int32_t 
 ALWAYS_INLINE Taps subblock_taps(int32_t first, int32_t second, int32_t taps)
 {
     if (taps == 4)
-        return spread_taps(_mm256_cvtepi8_epi16(_mm_setr_epi32(load_pair(CHROMA_FILTERS[0][first]), 0, load_pair(CHROMA_FILTERS[0][second]), 0)));
+        return spread_taps(_mm256_cvtepi8_epi16(
+            _mm_setr_epi32(load_pair(CHROMA_FILTERS[0][first]), 0, load_pair(CHROMA_FILTERS[0][second]), 0)));
     /* The outer taps of the affine filters are zero. */
-    const __m128i bytes = _mm_unpacklo_epi64(load_quarter(LUMA_FILTERS[AFFINE_FILTER_SET][first]), load_quarter(LUMA_FILTERS[AFFINE_FILTER_SET][second]));
+    const __m128i bytes = _mm_unpacklo_epi64(load_quarter(LUMA_FILTERS[AFFINE_FILTER_SET][first]),
+                                             load_quarter(LUMA_FILTERS[AFFINE_FILTER_SET][second]));
     return spread_taps(_mm256_cvtepi8_epi16(_mm_srli_epi64(bytes, 8)));
 }
 
-ALWAYS_INLINE void filter_subblocks(Vector out[2], const AffineSubblock *a, const AffineSubblock *b, int32_t bit_depth, int32_t taps)
+ALWAYS_INLINE void filter_subblocks(Vector out[2], const AffineSubblock *a, const AffineSubblock *b, int32_t bit_depth,
+                                    int32_t taps)
 {
     const Source sources[2] = {a->source, b->source};
     const Taps along = subblock_taps(a->phase_x, b->phase_x, taps), down = subblock_taps(a->phase_y, b->phase_y, taps);
@@ -207,7 +226,8 @@ ALWAYS_INLINE void filter_subblocks(Vector out[2], const AffineSubblock *a, cons
     UNROLLED
     for (int32_t y = 0; y < taps + 3; y++) {
         const Vector samples = load_subblocks(sources, 1 - taps / 2, y + 1 - taps / 2);
-        Vector sum = add32(madd(PICK(samples, 0, 1, 1, 2, 2, 3, 3, 4), along.pairs[0]), madd(PICK(samples, 2, 3, 3, 4, 4, 5, 5, 6), along.pairs[1]));
+        Vector sum = add32(madd(PICK(samples, 0, 1, 1, 2, 2, 3, 3, 4), along.pairs[0]),
+                           madd(PICK(samples, 2, 3, 3, 4, 4, 5, 5, 6), along.pairs[1]));
         if (taps == 6)
             sum = add32(sum, madd(PICK(load_subblocks(sources, 0, y - 2), 2, 3, 3, 4, 4, 5, 5, 6), along.pairs[2]));
         sum = shift32(sum, shift);
@@ -233,25 +253,34 @@ ALWAYS_INLINE Vector coarse_border(Vector samples, Vector gain)
 }
 
 /* 8.5.6.4 */
-ALWAYS_INLINE void refine_with_flow(Vector values[2], const AffineSubblock *a, const AffineSubblock *b, const FlowOffsets *flow, int32_t bit_depth)
+ALWAYS_INLINE void refine_with_flow(Vector values[2], const AffineSubblock *a, const AffineSubblock *b,
+                                    const FlowOffsets *flow, int32_t bit_depth)
 {
-    const Source nearest[2] = {source_at(a->source, a->phase_x >> 3, a->phase_y >> 3), source_at(b->source, b->phase_x >> 3, b->phase_y >> 3)};
+    const Source nearest[2] = {source_at(a->source, a->phase_x >> 3, a->phase_y >> 3),
+                               source_at(b->source, b->phase_x >> 3, b->phase_y >> 3)};
     const Vector gain = splat(1 << pred_shift(bit_depth));
     const Vector coarse[2] = {_mm256_srai_epi16(values[0], 6), _mm256_srai_epi16(values[1], 6)};
-    const Vector ends = coarse_border(_mm256_unpacklo_epi64(load_subblocks(nearest, 0, 4), load_subblocks(nearest, 0, -1)), gain);
-    const Vector shifted[3] = {_mm256_alignr_epi8(coarse[0], ends, 8), _mm256_alignr_epi8(coarse[1], coarse[0], 8), _mm256_alignr_epi8(ends, coarse[1], 8)};
+    const Vector ends =
+        coarse_border(_mm256_unpacklo_epi64(load_subblocks(nearest, 0, 4), load_subblocks(nearest, 0, -1)), gain);
+    const Vector shifted[3] = {_mm256_alignr_epi8(coarse[0], ends, 8), _mm256_alignr_epi8(coarse[1], coarse[0], 8),
+                               _mm256_alignr_epi8(ends, coarse[1], 8)};
     UNROLLED
     for (int32_t i = 0; i < 2; i++) {
         /* The samples left and right of each line stand at its two ends. */
-        const __m256 ends_of_lines = _mm256_shuffle_ps(_mm256_castsi256_ps(load_subblocks(nearest, -1, 2 * i)), _mm256_castsi256_ps(load_subblocks(nearest, -1, 2 * i + 1)), 0x88);
+        const __m256 ends_of_lines =
+            _mm256_shuffle_ps(_mm256_castsi256_ps(load_subblocks(nearest, -1, 2 * i)),
+                              _mm256_castsi256_ps(load_subblocks(nearest, -1, 2 * i + 1)), 0x88);
         const Vector sides = coarse_border(_mm256_castps_si256(ends_of_lines), gain);
-        const Vector along = sub(_mm256_blend_epi16(_mm256_srli_epi64(coarse[i], 16), sides, 0x88), _mm256_blend_epi16(_mm256_slli_epi64(coarse[i], 16), sides, 0x11));
-        const Vector change = _mm256_adds_epi16(mul(along, load_twice(flow->x + 8 * i)), mul(sub(shifted[i + 1], shifted[i]), load_twice(flow->y + 8 * i)));
+        const Vector along = sub(_mm256_blend_epi16(_mm256_srli_epi64(coarse[i], 16), sides, 0x88),
+                                 _mm256_blend_epi16(_mm256_slli_epi64(coarse[i], 16), sides, 0x11));
+        const Vector change = _mm256_adds_epi16(mul(along, load_twice(flow->x + 8 * i)),
+                                                mul(sub(shifted[i + 1], shifted[i]), load_twice(flow->y + 8 * i)));
         values[i] = add(values[i], clamp(change, splat(-8192), splat(8191)));
     }
 }
 
-ALWAYS_INLINE void predict_subblocks(uint16_t *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow, int32_t bit_depth, int32_t taps)
+ALWAYS_INLINE void predict_subblocks(uint16_t *pred, const AffineSubblock *subblocks, int32_t count,
+                                     const FlowOffsets *flow, int32_t bit_depth, int32_t taps)
 {
     for (int32_t i = 0; i < count; i += 2, pred += 8) {
         const AffineSubblock *a = &subblocks[i], *b = a + (i + 1 < count);
@@ -264,7 +293,8 @@ ALWAYS_INLINE void predict_subblocks(uint16_t *pred, const AffineSubblock *subbl
     }
 }
 
-static void predict_affine_luma(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow, int32_t bit_depth)
+static void predict_affine_luma(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow,
+                                int32_t bit_depth)
 {
     predict_subblocks(pred, subblocks, count, flow, bit_depth, 6);
 }
@@ -284,10 +314,14 @@ ALWAYS_INLINE Vector weigh(Vector first, Vector second, Pairs weights, Vector of
 
 ALWAYS_INLINE void weigh_tiles(Block b, Source first, Source second, Weighting w, int32_t span)
 {
-    const Vector weights = splat_pair(w.weights[0], w.weights[1]), shift = splat32(w.shift), max = sample_max(b.bit_depth);
+    const Vector weights = splat_pair(w.weights[0], w.weights[1]), shift = splat32(w.shift),
+                 max = sample_max(b.bit_depth);
     const Vector offset = splat32(w.add + (w.weights[0] + w.weights[1]) * PRED_BIAS);
     FOR_EACH_TILE(b, span)
-        put_tile(&b, x, y, weigh(get_tile(first, &b, x, y, span), get_tile(second, &b, x, y, span), (Pairs){weights, weights}, offset, shift, max), span);
+    put_tile(&b, x, y,
+             weigh(get_tile(first, &b, x, y, span), get_tile(second, &b, x, y, span), (Pairs){weights, weights}, offset,
+                   shift, max),
+             span);
 }
 
 static void put_weighted(const Block *block, const void *first, const void *second, const Weighting *weighting)
@@ -298,13 +332,17 @@ static void put_weighted(const Block *block, const void *first, const void *seco
 ALWAYS_INLINE void ramp_tiles(Block b, Source first, Source second, Ramp r, int32_t span)
 {
     const int32_t bits = pred_shift(b.bit_depth) + 3;
-    const Vector offset = splat32(8 * PRED_BIAS + (1 << (bits - 1))), shift = splat32(bits), max = sample_max(b.bit_depth);
+    const Vector offset = splat32(8 * PRED_BIAS + (1 << (bits - 1))), shift = splat32(bits),
+                 max = sample_max(b.bit_depth);
     const Vector slope = add(mul(tile_x(span), splat(r.per_x)), mul(tile_y(span), splat(r.per_y)));
-    FOR_EACH_TILE(b, span) {
+    FOR_EACH_TILE(b, span)
+    {
         const Vector position = add(slope, splat(r.base + x * r.per_x + y * r.per_y + 36));
         const Vector weight = clip_samples(_mm256_srai_epi16(position, 3), splat(8)), rest = sub(splat(8), weight);
         const Pairs weights = {_mm256_unpacklo_epi16(weight, rest), _mm256_unpackhi_epi16(weight, rest)};
-        put_tile(&b, x, y, weigh(get_tile(first, &b, x, y, span), get_tile(second, &b, x, y, span), weights, offset, shift, max), span);
+        put_tile(&b, x, y,
+                 weigh(get_tile(first, &b, x, y, span), get_tile(second, &b, x, y, span), weights, offset, shift, max),
+                 span);
     }
 }
 
@@ -316,7 +354,8 @@ static void put_ramp(const Block *block, const void *first, const void *second, 
 ALWAYS_INLINE void blend_tiles(Block b, Source inter, int32_t weight, int32_t span)
 {
     const Vector share = splat(weight << 13);
-    FOR_EACH_TILE(b, span) {
+    FOR_EACH_TILE(b, span)
+    {
         const Vector base = get_tile(inter, &b, x, y, span);
         put_tile(&b, x, y, add(base, scale(sub(get_tile(source_of(&b), &b, x, y, span), base), share)), span);
     }

@@ -18,11 +18,13 @@ ALWAYS_INLINE void planar_tiles(Block b, IntraEdges edges, int32_t span)
     const Vector right = splat(edges.top[b.width + 1]), bottom = splat(edges.left[b.height + 1]), whole = splat(area);
     const Vector half = splat32(area), shift = splat32(floor_log2(area) + 1);
     for (int32_t x = 0; x < b.width; x += 16) {
-        const Vector top = by_column(edges.top + 1 + x, span), to_right = mul(add(tile_x(span), splat(x + 1)), splat(b.height));
+        const Vector top = by_column(edges.top + 1 + x, span),
+                     to_right = mul(add(tile_x(span), splat(x + 1)), splat(b.height));
         const Pairs ends = pair_up(top, bottom), across = pair_up(sub(whole, to_right), to_right);
         Vector to_bottom = mul(add(tile_y(span), splat(1)), splat(b.width));
         for (int32_t y = 0; y < b.height; y += tile_lines(span)) {
-            const Pairs down = pair_up(sub(whole, to_bottom), to_bottom), sides = pair_up(by_line(edges.left + 1 + y, span), right);
+            const Pairs down = pair_up(sub(whole, to_bottom), to_bottom),
+                        sides = pair_up(by_line(edges.left + 1 + y, span), right);
             const Vector low = add32(add32(madd(ends.low, down.low), madd(sides.low, across.low)), half);
             const Vector high = add32(add32(madd(ends.high, down.high), madd(sides.high, across.high)), half);
             put_tile(&b, x, y, _mm256_packus_epi32(shift32(low, shift), shift32(high, shift)), span);
@@ -37,7 +39,8 @@ static void intra_planar(const Block *block, IntraEdges edges)
 }
 
 /* By nScale and distance from the edge. */
-static const uint16_t PDPC_WEIGHTS[3][32] = {{32, 8, 2}, {32, 16, 8, 4, 2, 1}, {32, 32, 16, 16, 8, 8, 4, 4, 2, 2, 1, 1}};
+static const uint16_t PDPC_WEIGHTS[3][32] = {
+    {32, 8, 2}, {32, 16, 8, 4, 2, 1}, {32, 32, 16, 16, 8, 8, 4, 4, 2, 2, 1, 1}};
 
 ALWAYS_INLINE void pdpc_tiles(Block b, IntraEdges edges, int32_t span)
 {
@@ -67,14 +70,16 @@ static void intra_pdpc(const Block *block, IntraEdges edges)
 #define LINEAR_TAPS(p) {0, 64 - 2 * (p), 2 * (p), 0},
 #define GAUSSIAN_TAPS(p) {16 - (p) / 2, 32 - (p) / 2, 16 + (p) / 2, (p) / 2},
 #define FOUR_PHASES(taps, p) taps(p) taps((p) + 1) taps((p) + 2) taps((p) + 3)
-#define HALF_THE_PHASES(taps, p) FOUR_PHASES(taps, p) FOUR_PHASES(taps, (p) + 4) FOUR_PHASES(taps, (p) + 8) FOUR_PHASES(taps, (p) + 12)
+#define HALF_THE_PHASES(taps, p) \
+    FOUR_PHASES(taps, p) FOUR_PHASES(taps, (p) + 4) FOUR_PHASES(taps, (p) + 8) FOUR_PHASES(taps, (p) + 12)
 static const int8_t LINEAR_FILTERS[32][4] = {HALF_THE_PHASES(LINEAR_TAPS, 0) HALF_THE_PHASES(LINEAR_TAPS, 16)};
 static const int8_t GAUSSIAN_FILTERS[32][4] = {HALF_THE_PHASES(GAUSSIAN_TAPS, 0) HALF_THE_PHASES(GAUSSIAN_TAPS, 16)};
 
 /* Four samples in each half. */
 ALWAYS_INLINE Vector filter_fours(Vector samples, Vector taps)
 {
-    const Vector sum = add32(madd(PICK(samples, 0, 1, 1, 2, 2, 3, 3, 4), spread_pair(taps, 0)), madd(PICK(samples, 2, 3, 3, 4, 4, 5, 5, 6), spread_pair(taps, 1)));
+    const Vector sum = add32(madd(PICK(samples, 0, 1, 1, 2, 2, 3, 3, 4), spread_pair(taps, 0)),
+                             madd(PICK(samples, 2, 3, 3, 4, 4, 5, 5, 6), spread_pair(taps, 1)));
     return _mm256_srai_epi32(add32(sum, splat32(32)), 6);
 }
 
@@ -85,7 +90,9 @@ ALWAYS_INLINE Vector taps_by_half(const int8_t *low, const int8_t *high)
 
 ALWAYS_INLINE void angular_tiles(Block b, const Angular *a, int32_t span)
 {
-    const int8_t(*filters)[4] = a->filter == ANGULAR_CUBIC ? CHROMA_FILTERS[0] : a->filter == ANGULAR_LINEAR ? LINEAR_FILTERS : GAUSSIAN_FILTERS;
+    const int8_t(*filters)[4] = a->filter == ANGULAR_CUBIC    ? CHROMA_FILTERS[0]
+                                : a->filter == ANGULAR_LINEAR ? LINEAR_FILTERS
+                                                              : GAUSSIAN_FILTERS;
     const uint16_t *main = a->main;
     const int32_t start = a->start, angle = a->angle, lines = tile_lines(span);
     const Vector max = sample_max(b.bit_depth);
@@ -101,11 +108,20 @@ ALWAYS_INLINE void angular_tiles(Block b, const Angular *a, int32_t span)
         const Vector taps = taps_by_half(f[0], f[lines / 2]);
         if (span == 16)
             for (int32_t x = 0; x < b.width; x += 16)
-                put_tile(&b, x, y, pack_samples(filter_fours(load(in[0] + x), taps), filter_fours(load(in[0] + x + 4), taps), max), span);
+                put_tile(
+                    &b, x, y,
+                    pack_samples(filter_fours(load(in[0] + x), taps), filter_fours(load(in[0] + x + 4), taps), max),
+                    span);
         else if (span == 8)
-            put_tile(&b, 0, y, pack_samples(filter_fours(load_halves(in[0], in[1]), taps), filter_fours(load_halves(in[0] + 4, in[1] + 4), taps), max), span);
+            put_tile(&b, 0, y,
+                     pack_samples(filter_fours(load_halves(in[0], in[1]), taps),
+                                  filter_fours(load_halves(in[0] + 4, in[1] + 4), taps), max),
+                     span);
         else
-            put_tile(&b, 0, y, pack_samples(filter_fours(load_halves(in[0], in[2]), taps), filter_fours(load_halves(in[1], in[3]), taps_by_half(f[1], f[3])), max), span);
+            put_tile(&b, 0, y,
+                     pack_samples(filter_fours(load_halves(in[0], in[2]), taps),
+                                  filter_fours(load_halves(in[1], in[3]), taps_by_half(f[1], f[3])), max),
+                     span);
     }
 }
 
@@ -127,7 +143,10 @@ static void pdpc_from_top(Block b, Angular a)
         uint16_t *out = block_line(&b, y);
         for (int32_t x = 0; x < b.width; x += 16) {
             const Vector v = b.width > 8 ? load(out + x) : b.width == 8 ? by_column(out, 8) : by_column(out, 4);
-            store_some(out + x, pull_toward(v, load(side + x), splat(PDPC_WEIGHTS[a.pdpc_scale][y]), &a, sample_max(b.bit_depth)), b.width - x);
+            store_some(
+                out + x,
+                pull_toward(v, load(side + x), splat(PDPC_WEIGHTS[a.pdpc_scale][y]), &a, sample_max(b.bit_depth)),
+                b.width - x);
         }
     }
 }
@@ -137,14 +156,16 @@ static void pdpc_from_left(Block b, Angular a)
 {
     const int32_t count = min32(b.width, 3 << a.pdpc_scale);
     for (int32_t x = 0; x < count; x += 4) {
-        const uint16_t *sides[4] = {pdpc_source(&a, x), pdpc_source(&a, x + 1), pdpc_source(&a, min32(x + 2, count - 1)), pdpc_source(&a, min32(x + 3, count - 1))};
+        const uint16_t *sides[4] = {pdpc_source(&a, x), pdpc_source(&a, x + 1),
+                                    pdpc_source(&a, min32(x + 2, count - 1)), pdpc_source(&a, min32(x + 3, count - 1))};
         const Vector weights = by_column(PDPC_WEIGHTS[a.pdpc_scale] + x, 4);
         for (int32_t y = 0; y < b.height; y += 4) {
             const __m128i left = _mm_unpacklo_epi16(load_quarter(sides[0] + y), load_quarter(sides[1] + y));
             const __m128i right = _mm_unpacklo_epi16(load_quarter(sides[2] + y), load_quarter(sides[3] + y));
             const Vector side = join(_mm_unpacklo_epi32(left, right), _mm_unpackhi_epi32(left, right));
             uint16_t *out = block_line(&b, y) + x;
-            store_tile(out, b.stride, pull_toward(load_tile(out, b.stride, 4, 4), side, weights, &a, sample_max(b.bit_depth)), 4, 4);
+            store_tile(out, b.stride,
+                       pull_toward(load_tile(out, b.stride, 4, 4), side, weights, &a, sample_max(b.bit_depth)), 4, 4);
         }
     }
 }
@@ -166,10 +187,12 @@ static void transpose_into(Block b, const uint16_t *columns, ptrdiff_t stride)
         for (int32_t x = 0; x < b.width; x += 16) {
             Vector v[8];
             UNROLLED
-            for (int32_t i = 0; i < 8; i++) v[i] = load_halves(columns + (x + i) * stride + y, columns + (x + i + second) * stride + y);
+            for (int32_t i = 0; i < 8; i++)
+                v[i] = load_halves(columns + (x + i) * stride + y, columns + (x + i + second) * stride + y);
             transpose(v);
             UNROLLED
-            for (int32_t i = 0; i < 8; i++) store_some(block_line(&b, y + i) + x, v[i], 8 + second);
+            for (int32_t i = 0; i < 8; i++)
+                store_some(block_line(&b, y + i) + x, v[i], 8 + second);
         }
 }
 
@@ -179,8 +202,10 @@ static void intra_angular(const Block *block, const Angular *a)
     const int32_t length = max32(block->height, 4);
     const Block lines = a->transposed ? (Block){columns, length, length, block->width, block->bit_depth} : *block;
     BY_SPAN_FROM_4(lines.width, angular_tiles, lines, a);
-    if (a->transposed) transpose_into(*block, columns, length);
-    if (a->pdpc_scale >= 0) (a->transposed ? pdpc_from_top : pdpc_from_left)(*block, *a);
+    if (a->transposed)
+        transpose_into(*block, columns, length);
+    if (a->pdpc_scale >= 0)
+        (a->transposed ? pdpc_from_top : pdpc_from_left)(*block, *a);
 }
 
 /* ---- Prediction by a matrix, and from luma ---- */
@@ -200,14 +225,19 @@ static void intra_matrix(uint16_t *out, const MatrixInputs *in, const uint8_t *w
                 products[i] = madd(sub(_mm256_cvtepu8_epi16(load_half(first)), splat(32)), values);
             }
             const Vector front = _mm256_hadd_epi32(products[0], products[1]);
-            sums[half] = in->count == 8 ? _mm256_permutevar8x32_epi32(_mm256_hadd_epi32(front, _mm256_hadd_epi32(products[2], products[3])), _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)) : _mm256_permute4x64_epi64(front, 0xd8);
+            sums[half] =
+                in->count == 8
+                    ? _mm256_permutevar8x32_epi32(_mm256_hadd_epi32(front, _mm256_hadd_epi32(products[2], products[3])),
+                                                  _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))
+                    : _mm256_permute4x64_epi64(front, 0xd8);
             sums[half] = _mm256_srai_epi32(add32(sums[half], splat32(32 + 64 * in->base)), 6);
         }
         store(out + n, _mm256_permute4x64_epi64(pack_samples(sums[0], sums[1], sample_max(bit_depth)), 0xd8));
     }
     if (in->transposed) {
         uint16_t columns[8 * 8];
-        for (int32_t n = 0; n < count; n += 16) store(columns + n, load(out + n));
+        for (int32_t n = 0; n < count; n += 16)
+            store(columns + n, load(out + n));
         transpose_into((Block){out, size, size, size, bit_depth}, columns, size);
     }
 }
@@ -217,15 +247,19 @@ static void intra_upsample(const Block *block, const uint16_t *reduced, int32_t 
     const Block b = *block;
     const int32_t log2_x = floor_log2(b.width) - floor_log2(size), log2_y = floor_log2(b.height) - floor_log2(size);
     for (int32_t x = 0; x < b.width; x += 16) {
-        const Vector columns = add(counting(), splat(x)), which = word_indices(both(_mm256_srli_epi16(columns, log2_x), splat(7)));
+        const Vector columns = add(counting(), splat(x)),
+                     which = word_indices(both(_mm256_srli_epi16(columns, log2_x), splat(7)));
         const Vector to_go = _mm256_slli_epi16(unless(columns, splat((1 << log2_x) - 1)), 15 - log2_x);
         Vector above = load(edges.top + 1 + x);
         for (int32_t row = 0; row < size; row++) {
             const int32_t last = ((row + 1) << log2_y) - 1;
-            const Vector own = load_twice(reduced + row * size), before = _mm256_alignr_epi8(own, splat(edges.left[last + 1]), 14);
-            const Vector line = add(_mm256_shuffle_epi8(own, which), scale(_mm256_shuffle_epi8(sub(before, own), which), to_go));
+            const Vector own = load_twice(reduced + row * size),
+                         before = _mm256_alignr_epi8(own, splat(edges.left[last + 1]), 14);
+            const Vector line =
+                add(_mm256_shuffle_epi8(own, which), scale(_mm256_shuffle_epi8(sub(before, own), which), to_go));
             for (int32_t back = 0; back < 1 << log2_y; back++)
-                store_some(block_line(&b, last - back) + x, add(line, scale(sub(above, line), splat(back << (15 - log2_y)))), b.width - x);
+                store_some(block_line(&b, last - back) + x,
+                           add(line, scale(sub(above, line), splat(back << (15 - log2_y)))), b.width - x);
             above = line;
         }
     }
@@ -237,8 +271,10 @@ static void downsample_420(const Block *block, Source luma)
     for (int32_t y = 0; y < b.height; y++)
         for (int32_t x = 0; x < b.width; x += 8) {
             const uint16_t *upper = source_line(luma, 2 * y) + 2 * x, *lower = upper + luma.stride;
-            const Vector sums = madd(add(add(load(upper), load(lower)), add(load(upper - 1), load(lower - 1))), splat(1));
-            const __m128i packed = _mm_mulhrs_epi16(_mm_packs_epi32(low_half(sums), high_half(sums)), _mm_set1_epi16(1 << 12));
+            const Vector sums =
+                madd(add(add(load(upper), load(lower)), add(load(upper - 1), load(lower - 1))), splat(1));
+            const __m128i packed =
+                _mm_mulhrs_epi16(_mm_packs_epi32(low_half(sums), high_half(sums)), _mm_set1_epi16(1 << 12));
             store_some(block_line(&b, y) + x, join(packed, packed), min32(b.width, 8));
         }
 }
@@ -246,9 +282,13 @@ static void downsample_420(const Block *block, Source luma)
 ALWAYS_INLINE void linear_tiles(Block b, Source luma, LinearModel m, int32_t span)
 {
     const Vector slope = splat_pair(m.slope, 0), shift = splat32(m.shift), offset = splat32(m.offset);
-    FOR_EACH_TILE(b, span) {
+    FOR_EACH_TILE(b, span)
+    {
         const Pairs v = pair_up(get_tile(luma, &b, x, y, span), zero());
-        put_tile(&b, x, y, pack_samples(add32(shift32(madd(v.low, slope), shift), offset), add32(shift32(madd(v.high, slope), shift), offset), sample_max(b.bit_depth)), span);
+        put_tile(&b, x, y,
+                 pack_samples(add32(shift32(madd(v.low, slope), shift), offset),
+                              add32(shift32(madd(v.high, slope), shift), offset), sample_max(b.bit_depth)),
+                 span);
     }
 }
 
@@ -265,27 +305,39 @@ ALWAYS_INLINE Vector load_indices(const uint8_t *in, ptrdiff_t stride, int32_t s
     const uint8_t *second = lines > 1 ? in + stride : in;
     const ptrdiff_t lower = lines > 2 ? 2 * stride : 0;
     if (step == 2)
-        return both(span == 16 ? load(in) : span == 8 ? load_halves(in, second) : load_quarters(in, second, in + lower, second + lower), splat(0xff));
-    return _mm256_cvtepu8_epi16(span == 16 ? load_half(in) : span == 8 ? _mm_unpacklo_epi64(load_quarter(in), load_quarter(second))
-        : _mm_setr_epi32(load_pair(in), load_pair(second), load_pair(in + lower), load_pair(second + lower)));
+        return both(span == 16  ? load(in)
+                    : span == 8 ? load_halves(in, second)
+                                : load_quarters(in, second, in + lower, second + lower),
+                    splat(0xff));
+    return _mm256_cvtepu8_epi16(span == 16  ? load_half(in)
+                                : span == 8 ? _mm_unpacklo_epi64(load_quarter(in), load_quarter(second))
+                                            : _mm_setr_epi32(load_pair(in), load_pair(second), load_pair(in + lower),
+                                                             load_pair(second + lower)));
 }
 
-ALWAYS_INLINE void palette_tiles(Block b, const uint8_t *indices, ptrdiff_t stride, int32_t step, const uint16_t *colours, int32_t span)
+ALWAYS_INLINE void palette_tiles(Block b, const uint8_t *indices, ptrdiff_t stride, int32_t step,
+                                 const uint16_t *colours, int32_t span)
 {
-    const Vector tables[4] = {load_twice(colours), load_twice(colours + 8), load_twice(colours + 16), load_twice(colours + 24)};
-    FOR_EACH_TILE(b, span) {
+    const Vector tables[4] = {load_twice(colours), load_twice(colours + 8), load_twice(colours + 16),
+                              load_twice(colours + 24)};
+    FOR_EACH_TILE(b, span)
+    {
         const Vector index = load_indices(indices + y * stride + x * step, stride, step, span, b.height - y);
-        const Vector which = word_indices(both(index, splat(7))), odd = _mm256_srai_epi16(_mm256_slli_epi16(index, 12), 15);
+        const Vector which = word_indices(both(index, splat(7))),
+                     odd = _mm256_srai_epi16(_mm256_slli_epi16(index, 12), 15);
         const Vector low = choose(odd, _mm256_shuffle_epi8(tables[1], which), _mm256_shuffle_epi8(tables[0], which));
         const Vector high = choose(odd, _mm256_shuffle_epi8(tables[3], which), _mm256_shuffle_epi8(tables[2], which));
         put_tile(&b, x, y, choose(less(splat(15), index), high, low), span);
     }
 }
 
-static void fill_from_palette(const Block *block, const uint8_t *indices, ptrdiff_t index_stride, int32_t step, const uint16_t *colours)
+static void fill_from_palette(const Block *block, const uint8_t *indices, ptrdiff_t index_stride, int32_t step,
+                              const uint16_t *colours)
 {
-    if (block->width < 4) palette_fill(block, indices, index_stride, step, colours);
-    else BY_SPAN_FROM_4(block->width, palette_tiles, *block, indices, index_stride, step, colours);
+    if (block->width < 4)
+        palette_fill(block, indices, index_stride, step, colours);
+    else
+        BY_SPAN_FROM_4(block->width, palette_tiles, *block, indices, index_stride, step, colours);
 }
 
 void avx2_init_intra(Dsp *dsp)

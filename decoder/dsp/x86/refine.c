@@ -12,7 +12,8 @@ ALWAYS_INLINE Vector between(Vector a, Vector b, Vector phase, Vector gain, Dept
     return depth == AT_10_BITS ? add(a, scale(rise, phase)) : add(mul(a, gain), scale(mul(rise, gain), phase));
 }
 
-ALWAYS_INLINE void interpolate_lines(int16_t *out, const Block *block, Source source, int32_t phase_x, int32_t phase_y, DepthClass depth, bool wide)
+ALWAYS_INLINE void interpolate_lines(int16_t *out, const Block *block, Source source, int32_t phase_x, int32_t phase_y,
+                                     DepthClass depth, bool wide)
 {
     const int32_t height = block->height + 2 * DMVR_RANGE, excess = block->bit_depth - 10;
     const Vector gain = splat(1 << (depth == ABOVE_10_BITS ? 15 - excess : -excess));
@@ -24,9 +25,11 @@ ALWAYS_INLINE void interpolate_lines(int16_t *out, const Block *block, Source so
     for (int32_t y = -1; y < height; y++, in += source.stride) {
         UNROLLED
         for (int32_t i = 0; i <= wide; i++) {
-            const Vector lower = down_first ? load(in + 16 * i) : between(load(in + 16 * i), load(in + 16 * i + 1), along, gain, depth);
+            const Vector lower =
+                down_first ? load(in + 16 * i) : between(load(in + 16 * i), load(in + 16 * i + 1), along, gain, depth);
             if (y >= 0)
-                store(out + y * DMVR_STRIDE + 16 * i, down_first ? between(upper[i], lower, down, gain, depth) : between(upper[i], lower, down, gain, AT_10_BITS));
+                store(out + y * DMVR_STRIDE + 16 * i, down_first ? between(upper[i], lower, down, gain, depth)
+                                                                 : between(upper[i], lower, down, gain, AT_10_BITS));
             upper[i] = lower;
         }
     }
@@ -44,7 +47,8 @@ static void dmvr_interpolate(int16_t *out, const Block *block, Source source, in
 }
 
 /* The parts of one cost, each at most 8 * 1024. */
-ALWAYS_INLINE Vector differences(const int16_t *first, const int16_t *second, int32_t index, int32_t height, int32_t span)
+ALWAYS_INLINE Vector differences(const int16_t *first, const int16_t *second, int32_t index, int32_t height,
+                                 int32_t span)
 {
     const int32_t offset = index / DMVR_SIDE * DMVR_STRIDE + index % DMVR_SIDE;
     first += offset;
@@ -52,18 +56,21 @@ ALWAYS_INLINE Vector differences(const int16_t *first, const int16_t *second, in
     Vector sum = zero();
     UNROLLED
     for (int32_t y = 0; y < height; y += 2 * tile_lines(span))
-        sum = add(sum, distance(load_tile(first + y * DMVR_STRIDE, 2 * DMVR_STRIDE, span, 2), load_tile(second + y * DMVR_STRIDE, 2 * DMVR_STRIDE, span, 2)));
+        sum = add(sum, distance(load_tile(first + y * DMVR_STRIDE, 2 * DMVR_STRIDE, span, 2),
+                                load_tile(second + y * DMVR_STRIDE, 2 * DMVR_STRIDE, span, 2)));
     return sum;
 }
 
 ALWAYS_INLINE __m128i four_costs(const Vector parts[4])
 {
-    const Vector pairs = _mm256_hadd_epi16(_mm256_hadd_epi16(parts[0], parts[1]), _mm256_hadd_epi16(parts[2], parts[3]));
+    const Vector pairs =
+        _mm256_hadd_epi16(_mm256_hadd_epi16(parts[0], parts[1]), _mm256_hadd_epi16(parts[2], parts[3]));
     const Vector sums = add32(_mm256_srli_epi32(pairs, 16), _mm256_blend_epi16(pairs, zero(), 0xaa));
     return _mm_add_epi32(low_half(sums), high_half(sums));
 }
 
-ALWAYS_INLINE void measure_costs(int32_t *costs, const int16_t *first, const int16_t *second, int32_t height, int32_t span)
+ALWAYS_INLINE void measure_costs(int32_t *costs, const int16_t *first, const int16_t *second, int32_t height,
+                                 int32_t span)
 {
     enum { CENTRE = DMVR_SIDE * DMVR_SIDE / 2 };
     const Vector middle = differences(first, second, CENTRE, height, span);
@@ -80,7 +87,8 @@ ALWAYS_INLINE void measure_costs(int32_t *costs, const int16_t *first, const int
     }
 }
 
-static void dmvr_costs(int32_t costs[DMVR_SIDE * DMVR_SIDE], const int16_t *first, const int16_t *second, int32_t width, int32_t height)
+static void dmvr_costs(int32_t costs[DMVR_SIDE * DMVR_SIDE], const int16_t *first, const int16_t *second, int32_t width,
+                       int32_t height)
 {
     if (width == 16 && height == 16)
         measure_costs(costs, first, second, 16, 16);
@@ -97,7 +105,8 @@ static void copy_shifted(const Block *block, Source source, int32_t dx, int32_t 
     const int32_t last_start = max32(b.width - 8, 0);
     const int32_t starts[3] = {clip3(0, last_start, dx), min32(last_start, 8 + dx), min32(last_start, 16 + dx)};
     const Vector columns = add(counting(), splat(dx)), last = splat(b.width - 1);
-    const Vector left = word_indices(sub(clip_samples(columns, last), join(low_half(splat(starts[0])), low_half(splat(starts[1])))));
+    const Vector left =
+        word_indices(sub(clip_samples(columns, last), join(low_half(splat(starts[0])), low_half(splat(starts[1])))));
     const __m128i right = low_half(word_indices(sub(clip_samples(add(columns, splat(16)), last), splat(starts[2]))));
     for (int32_t y = 0; y < b.height; y++) {
         const uint16_t *in = source_line(source, clip3(0, b.height - 1, y + dy));
@@ -134,17 +143,21 @@ ALWAYS_INLINE Vector gradient(const int16_t *at, ptrdiff_t step)
 
 ALWAYS_INLINE FlowLine derive_terms(const int16_t *first, const int16_t *second)
 {
-    const Vector x0 = gradient(first, 1), y0 = gradient(first, PRED_STRIDE), x1 = gradient(second, 1), y1 = gradient(second, PRED_STRIDE);
+    const Vector x0 = gradient(first, 1), y0 = gradient(first, PRED_STRIDE), x1 = gradient(second, 1),
+                 y1 = gradient(second, PRED_STRIDE);
     const Vector along = _mm256_srai_epi16(add(x0, x1), 1), down = _mm256_srai_epi16(add(y0, y1), 1);
     const Vector difference = sub(_mm256_srai_epi16(load(second), 4), _mm256_srai_epi16(load(first), 4));
-    return (FlowLine){{_mm256_abs_epi16(along), _mm256_abs_epi16(down), _mm256_sign_epi16(along, down), _mm256_sign_epi16(difference, along), _mm256_sign_epi16(difference, down)},
-                      sub(x0, x1), sub(y0, y1)};
+    return (FlowLine){{_mm256_abs_epi16(along), _mm256_abs_epi16(down), _mm256_sign_epi16(along, down),
+                       _mm256_sign_epi16(difference, along), _mm256_sign_epi16(difference, down)},
+                      sub(x0, x1),
+                      sub(y0, y1)};
 }
 
 /* The logarithm is the exponent of a float. */
 ALWAYS_INLINE Vector flow_part(Vector numerator, Vector denominator)
 {
-    const Vector log2 = _mm256_sub_epi32(_mm256_srli_epi32(_mm256_castps_si256(_mm256_cvtepi32_ps(denominator)), 23), splat32(127));
+    const Vector log2 =
+        _mm256_sub_epi32(_mm256_srli_epi32(_mm256_castps_si256(_mm256_cvtepi32_ps(denominator)), 23), splat32(127));
     return _mm256_sign_epi32(clamp32(shift32(numerator, log2), -15, 15), denominator);
 }
 
@@ -154,11 +167,13 @@ ALWAYS_INLINE Vector solve_flow(const Vector columns[FLOW_SUMS], int32_t width)
     /* The pairs that hold the columns left and right of each block, and which of the two counts. */
     enum { FIRST = 1, SECOND = 1 << 16 };
     const Vector beside = _mm256_setr_epi32(0, 2, 1, width == 8 ? 3 : 4, 3, 6, 5, 7);
-    const Vector which = _mm256_setr_epi32(FIRST, FIRST, SECOND, width == 8 ? SECOND : FIRST, SECOND, FIRST, SECOND, SECOND);
+    const Vector which =
+        _mm256_setr_epi32(FIRST, FIRST, SECOND, width == 8 ? SECOND : FIRST, SECOND, FIRST, SECOND, SECOND);
     Vector sums[FLOW_SUMS];
     UNROLLED
     for (int32_t k = 0; k < FLOW_SUMS; k++) {
-        const Vector halves = add32(madd(columns[k], splat(1)), madd(_mm256_permutevar8x32_epi32(columns[k], beside), which));
+        const Vector halves =
+            add32(madd(columns[k], splat(1)), madd(_mm256_permutevar8x32_epi32(columns[k], beside), which));
         sums[k] = add32(halves, _mm256_shuffle_epi32(halves, 0xb1));
     }
     const Vector vx = flow_part(_mm256_slli_epi32(sums[SUM_X_DIFFERENCE], 2), sums[SUM_XX]);
@@ -170,7 +185,8 @@ ALWAYS_INLINE Vector solve_flow(const Vector columns[FLOW_SUMS], int32_t width)
 ALWAYS_INLINE void put_with_flow(Block b, int16_t *first, int16_t *second, const Source nearest[2], int32_t width)
 {
     const int32_t bits = pred_shift(b.bit_depth) + 1;
-    const Vector offset = splat32(2 * PRED_BIAS + (1 << (bits - 1))), shift = splat32(bits), max = sample_max(b.bit_depth);
+    const Vector offset = splat32(2 * PRED_BIAS + (1 << (bits - 1))), shift = splat32(bits),
+                 max = sample_max(b.bit_depth);
     FlowLine lines[BDOF_MAX];
     b.width = width;
     add_border(first, b, nearest[0]);
@@ -183,14 +199,18 @@ ALWAYS_INLINE void put_with_flow(Block b, int16_t *first, int16_t *second, const
         Vector columns[FLOW_SUMS];
         UNROLLED
         for (int32_t k = 0; k < FLOW_SUMS; k++)
-            columns[k] = add(add(add(above->terms[k], own[0].terms[k]), add(own[1].terms[k], own[2].terms[k])), add(own[3].terms[k], below->terms[k]));
+            columns[k] = add(add(add(above->terms[k], own[0].terms[k]), add(own[1].terms[k], own[2].terms[k])),
+                             add(own[3].terms[k], below->terms[k]));
         flows[top / 4] = solve_flow(columns, width);
     }
     for (int32_t y = 0; y < b.height; y++) {
         const Vector p0 = load(first + y * PRED_STRIDE), p1 = load(second + y * PRED_STRIDE), flow = flows[y >> 2];
-        const Vector low = add32(madd(_mm256_unpacklo_epi16(p0, p1), splat(1)), madd(_mm256_unpacklo_epi16(lines[y].along, lines[y].down), spread_pair(flow, 0)));
-        const Vector high = add32(madd(_mm256_unpackhi_epi16(p0, p1), splat(1)), madd(_mm256_unpackhi_epi16(lines[y].along, lines[y].down), spread_pair(flow, 2)));
-        store_some(block_line(&b, y), pack_samples(shift32(add32(low, offset), shift), shift32(add32(high, offset), shift), max), width);
+        const Vector low = add32(madd(_mm256_unpacklo_epi16(p0, p1), splat(1)),
+                                 madd(_mm256_unpacklo_epi16(lines[y].along, lines[y].down), spread_pair(flow, 0)));
+        const Vector high = add32(madd(_mm256_unpackhi_epi16(p0, p1), splat(1)),
+                                  madd(_mm256_unpackhi_epi16(lines[y].along, lines[y].down), spread_pair(flow, 2)));
+        store_some(block_line(&b, y),
+                   pack_samples(shift32(add32(low, offset), shift), shift32(add32(high, offset), shift), max), width);
     }
 }
 

@@ -8,7 +8,8 @@ static void sao_band(const Block *block, const int16_t offsets[4], int32_t first
     for (int32_t y = 0; y < b.height; y++)
         for (int32_t x = 0; x < b.width; x += 16) {
             uint16_t *at = block_line(&b, y) + x;
-            const Vector v = load(at), band = both(sub(_mm256_srli_epi16(v, b.bit_depth - 5), splat(first_band)), splat(31));
+            const Vector v = load(at),
+                         band = both(sub(_mm256_srli_epi16(v, b.bit_depth - 5), splat(first_band)), splat(31));
             const Vector offset = _mm256_shuffle_epi8(table, word_indices(_mm256_min_epi16(band, splat(4))));
             store_some(at, clip_samples(add(v, offset), max), b.width - x);
         }
@@ -23,7 +24,8 @@ static void sao_edge(const Block *block, Source source, const int16_t offsets[4]
         for (int32_t x = 0; x < b.width; x += 16) {
             const uint16_t *in = source_line(source, y) + x;
             const Vector v = load(in);
-            const Vector shape = add(_mm256_sign_epi16(unit, sub(v, load(in - step))), _mm256_sign_epi16(unit, sub(v, load(in + step))));
+            const Vector shape =
+                add(_mm256_sign_epi16(unit, sub(v, load(in - step))), _mm256_sign_epi16(unit, sub(v, load(in + step))));
             const Vector offset = _mm256_shuffle_epi8(table, add(shape, splat(WORD_BYTES(2))));
             store_some(block_line(&b, y) + x, clip_samples(add(v, offset), max), b.width - x);
         }

@@ -2,7 +2,9 @@
 #include "dsp/x86/vector.h"
 
 /* The vertical pass leaves each two columns interleaved: one pair of 16-bit values for each line. */
-typedef struct ColumnPairs { _Alignas(32) int32_t at[MAX_CODED / 2][MAX_TB]; } ColumnPairs;
+typedef struct ColumnPairs {
+    _Alignas(32) int32_t at[MAX_CODED / 2][MAX_TB];
+} ColumnPairs;
 
 /* `count` vectors of 8 lines at a time. */
 ALWAYS_INLINE void transform_columns(ColumnPairs *out, const Transform *t, int32_t count)
@@ -19,7 +21,8 @@ ALWAYS_INLINE void transform_columns(ColumnPairs *out, const Transform *t, int32
             const int16_t *matrix = t->matrix_y + 2 * y;
             Vector even[4], odd[4];
             UNROLLED
-            for (int32_t i = 0; i < count; i++) even[i] = odd[i] = splat32(64);
+            for (int32_t i = 0; i < count; i++)
+                even[i] = odd[i] = splat32(64);
             for (int32_t k = 0; k < steps; k++, matrix += 2 * height) {
                 UNROLLED
                 for (int32_t i = 0; i < count; i++) {
@@ -29,12 +32,15 @@ ALWAYS_INLINE void transform_columns(ColumnPairs *out, const Transform *t, int32
             }
             UNROLLED
             for (int32_t i = 0; i < count; i++)
-                store(&out->at[x >> 1][y + 8 * i], PICK(_mm256_packs_epi32(_mm256_srai_epi32(even[i], 7), _mm256_srai_epi32(odd[i], 7)), 0, 4, 1, 5, 2, 6, 3, 7));
+                store(&out->at[x >> 1][y + 8 * i],
+                      PICK(_mm256_packs_epi32(_mm256_srai_epi32(even[i], 7), _mm256_srai_epi32(odd[i], 7)), 0, 4, 1, 5,
+                           2, 6, 3, 7));
         }
 }
 
 /* `count` vectors of 8 columns, on `lines` lines at a time. */
-ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, const Transform *t, int32_t count, int32_t lines)
+ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, const Transform *t, int32_t count,
+                                  int32_t lines)
 {
     const int32_t steps = (t->columns + 1) >> 1, width = t->width, height = t->height, bits = 20 - t->bit_depth;
     const int16_t *first = t->matrix_x;
@@ -45,7 +51,8 @@ ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, cons
             const int32_t total = count * lines;
             Vector sums[8];
             UNROLLED
-            for (int32_t i = 0; i < total; i++) sums[i] = half;
+            for (int32_t i = 0; i < total; i++)
+                sums[i] = half;
             for (int32_t k = 0; k < steps; k++, matrix += 2 * width) {
                 UNROLLED
                 for (int32_t i = 0; i < total; i++)
@@ -61,18 +68,22 @@ ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, cons
 static void transform_narrow_rows(int32_t *residual, const ColumnPairs *in, const Transform *t)
 {
     const int32_t width = t->width, bits = 20 - t->bit_depth;
-    const Vector lines = width == 4 ? _mm256_setr_epi32(0, 0, 0, 0, 1, 1, 1, 1) : _mm256_setr_epi32(0, 0, 1, 1, 2, 2, 3, 3);
+    const Vector lines =
+        width == 4 ? _mm256_setr_epi32(0, 0, 0, 0, 1, 1, 1, 1) : _mm256_setr_epi32(0, 0, 1, 1, 2, 2, 3, 3);
     const Vector first = width == 4 ? load_twice(t->matrix_x) : _mm256_broadcastq_epi64(load_quarter(t->matrix_x));
     for (int32_t y = 0; y < t->height; y += width == 4 ? 2 : 4) {
-        Vector sum = add32(splat32(1 << (bits - 1)), madd(first, _mm256_permutevar8x32_epi32(load_twice(&in->at[0][y]), lines)));
+        Vector sum =
+            add32(splat32(1 << (bits - 1)), madd(first, _mm256_permutevar8x32_epi32(load_twice(&in->at[0][y]), lines)));
         if (t->columns > 2)
-            sum = add32(sum, madd(load_twice(t->matrix_x + 8), _mm256_permutevar8x32_epi32(load_twice(&in->at[1][y]), lines)));
+            sum = add32(
+                sum, madd(load_twice(t->matrix_x + 8), _mm256_permutevar8x32_epi32(load_twice(&in->at[1][y]), lines)));
         store(residual + y * width, shift32(sum, splat32(bits)));
     }
 }
 
 /* Eight outputs of one line of `count` inputs with extended precision, which up to 12 bits still fits 32. */
-ALWAYS_INLINE Vector extended_line(const int32_t *in, ptrdiff_t step, int32_t count, const int16_t *matrix, int32_t size, int32_t bits)
+ALWAYS_INLINE Vector extended_line(const int32_t *in, ptrdiff_t step, int32_t count, const int16_t *matrix,
+                                   int32_t size, int32_t bits)
 {
     Vector sum = splat32(1 << (bits - 1));
     for (ptrdiff_t k = 0; k < count; k += 2, matrix += 2 * size) {
@@ -90,25 +101,42 @@ static void transform_extended(int32_t *residual, const Transform *transform)
     int32_t columns[MAX_CODED][MAX_TB];
     for (int32_t x = 0; x < align_up(t.columns, 2); x++)
         for (int32_t y = 0; y < t.height; y += 8)
-            store(&columns[x][y], clamp32(extended_line(t.coefficients + x, MAX_CODED, t.rows, t.matrix_y + 2 * y, t.height, 7), -limit, limit - 1));
+            store(&columns[x][y],
+                  clamp32(extended_line(t.coefficients + x, MAX_CODED, t.rows, t.matrix_y + 2 * y, t.height, 7), -limit,
+                          limit - 1));
     for (int32_t y = 0; y < t.height; y++)
         for (int32_t x = 0; x < t.width; x += 8)
-            store(residual + y * t.width + x, extended_line(&columns[0][0] + y, MAX_TB, t.columns, t.matrix_x + 2 * x, t.width, 5 + t.range_log2 - t.bit_depth));
+            store(residual + y * t.width + x, extended_line(&columns[0][0] + y, MAX_TB, t.columns, t.matrix_x + 2 * x,
+                                                            t.width, 5 + t.range_log2 - t.bit_depth));
 }
 
 static void transform_block(int32_t *residual, const Transform *t)
 {
-    if (!t->matrix_x || !t->matrix_y) { inverse_transform(residual, t); return; }
-    if (t->range_log2 > 15) { transform_extended(residual, t); return; }
+    if (!t->matrix_x || !t->matrix_y) {
+        inverse_transform(residual, t);
+        return;
+    }
+    if (t->range_log2 > 15) {
+        transform_extended(residual, t);
+        return;
+    }
     ColumnPairs middle;
-    if (t->height <= 8) transform_columns(&middle, t, 1);
-    else if (t->height == 16) transform_columns(&middle, t, 2);
-    else transform_columns(&middle, t, 4);
-    if (t->width <= 4) transform_narrow_rows(residual, &middle, t);
-    else if (t->height == 2) transform_rows(residual, &middle, t, 1, 2);
-    else if (t->width == 8) transform_rows(residual, &middle, t, 1, 4);
-    else if (t->width == 16) transform_rows(residual, &middle, t, 2, 4);
-    else transform_rows(residual, &middle, t, 4, 2);
+    if (t->height <= 8)
+        transform_columns(&middle, t, 1);
+    else if (t->height == 16)
+        transform_columns(&middle, t, 2);
+    else
+        transform_columns(&middle, t, 4);
+    if (t->width <= 4)
+        transform_narrow_rows(residual, &middle, t);
+    else if (t->height == 2)
+        transform_rows(residual, &middle, t, 1, 2);
+    else if (t->width == 8)
+        transform_rows(residual, &middle, t, 1, 4);
+    else if (t->width == 16)
+        transform_rows(residual, &middle, t, 2, 4);
+    else
+        transform_rows(residual, &middle, t, 4, 2);
 }
 
 static void inverse_lfnst(int32_t *out, const int32_t in[16], const int8_t *matrix, int32_t outputs, int32_t range_log2)
@@ -118,7 +146,8 @@ static void inverse_lfnst(int32_t *out, const int32_t in[16], const int8_t *matr
         Vector sum = splat32(64);
         UNROLLED
         for (int32_t j = 0; j < 16; j++)
-            sum = add32(sum, _mm256_mullo_epi32(_mm256_cvtepi8_epi32(load_quarter(matrix + j * outputs + i)), splat32(in[j])));
+            sum = add32(
+                sum, _mm256_mullo_epi32(_mm256_cvtepi8_epi32(load_quarter(matrix + j * outputs + i)), splat32(in[j])));
         store(out + i, clamp32(_mm256_srai_epi32(sum, 7), -limit, limit - 1));
     }
 }
@@ -133,10 +162,14 @@ ALWAYS_INLINE Vector scale_residuals(Vector v, int32_t scale, int32_t bit_depth)
 ALWAYS_INLINE void add_tiles(Block b, const int32_t *residual, int32_t scale, int32_t span)
 {
     const Vector max = sample_max(b.bit_depth);
-    FOR_EACH_TILE(b, span) {
+    FOR_EACH_TILE(b, span)
+    {
         Vector low = load(residual), high = load(residual + 8);
         residual += 16;
-        if (scale) { low = scale_residuals(low, scale, b.bit_depth); high = scale_residuals(high, scale, b.bit_depth); }
+        if (scale) {
+            low = scale_residuals(low, scale, b.bit_depth);
+            high = scale_residuals(high, scale, b.bit_depth);
+        }
         const Vector change = _mm256_permute4x64_epi64(_mm256_packs_epi32(low, high), 0xd8);
         put_tile(&b, x, y, clip_samples(_mm256_adds_epi16(get_tile(source_of(&b), &b, x, y, span), change), max), span);
     }
@@ -144,13 +177,16 @@ ALWAYS_INLINE void add_tiles(Block b, const int32_t *residual, int32_t scale, in
 
 static void add_to_block(const Block *block, const int32_t *residual, int32_t scale)
 {
-    if (block->width < 4) add_residual(block, residual, scale);
-    else BY_SPAN_FROM_4(block->width, add_tiles, *block, residual, scale);
+    if (block->width < 4)
+        add_residual(block, residual, scale);
+    else
+        BY_SPAN_FROM_4(block->width, add_tiles, *block, residual, scale);
 }
 
 ALWAYS_INLINE Vector of_piece(const int16_t table[2][LMCS_BINS / 2], Vector pair, Vector is_even)
 {
-    return choose(is_even, _mm256_shuffle_epi8(load_twice(table[0]), pair), _mm256_shuffle_epi8(load_twice(table[1]), pair));
+    return choose(is_even, _mm256_shuffle_epi8(load_twice(table[0]), pair),
+                  _mm256_shuffle_epi8(load_twice(table[1]), pair));
 }
 
 ALWAYS_INLINE Vector map_samples(Vector v, const LumaPieces *pieces, int32_t bit_depth, bool uniform)
@@ -162,14 +198,15 @@ ALWAYS_INLINE Vector map_samples(Vector v, const LumaPieces *pieces, int32_t bit
         pair = choose(less(v, _mm256_shuffle_epi8(load_twice(pieces->start[0]), later)), pair, later);
     }
     const Vector is_even = less(v, _mm256_shuffle_epi8(load_twice(pieces->start[1]), pair));
-    const Vector rise = scale(_mm256_slli_epi16(sub(of_piece(pieces->from, pair, is_even), v), 3), of_piece(pieces->slope, pair, is_even));
+    const Vector rise = scale(_mm256_slli_epi16(sub(of_piece(pieces->from, pair, is_even), v), 3),
+                              of_piece(pieces->slope, pair, is_even));
     return clip_samples(_mm256_adds_epi16(of_piece(pieces->to, pair, is_even), rise), sample_max(bit_depth));
 }
 
 ALWAYS_INLINE void map_tiles(Block b, LumaPieces pieces, bool uniform, int32_t span)
 {
     FOR_EACH_TILE(b, span)
-        put_tile(&b, x, y, map_samples(get_tile(source_of(&b), &b, x, y, span), &pieces, b.bit_depth, uniform), span);
+    put_tile(&b, x, y, map_samples(get_tile(source_of(&b), &b, x, y, span), &pieces, b.bit_depth, uniform), span);
 }
 
 static void map_luma(const Block *block, const LumaMap *map)
@@ -177,8 +214,10 @@ static void map_luma(const Block *block, const LumaMap *map)
     for (int32_t x = 0, width; x < block->width; x += width) {
         width = block->width - x >= 16 ? (block->width - x) & ~15 : block->width - x >= 8 ? 8 : 4;
         const Block part = part_of(block, (Rect){x, 0, width, block->height});
-        if (map->uniform) BY_SPAN_FROM_4(width, map_tiles, part, map->pieces, true);
-        else BY_SPAN_FROM_4(width, map_tiles, part, map->pieces, false);
+        if (map->uniform)
+            BY_SPAN_FROM_4(width, map_tiles, part, map->pieces, true);
+        else
+            BY_SPAN_FROM_4(width, map_tiles, part, map->pieces, false);
     }
 }
 

@@ -72,8 +72,10 @@ ALWAYS_INLINE Vector load_twice(const void *from)
 }
 ALWAYS_INLINE Vector load_quarters(const void *a, const void *b, const void *c, const void *d)
 {
-    const Vector low = _mm256_blend_epi32(_mm256_broadcastq_epi64(load_quarter(a)), _mm256_broadcastq_epi64(load_quarter(b)), 0xcc);
-    const Vector high = _mm256_blend_epi32(_mm256_broadcastq_epi64(load_quarter(c)), _mm256_broadcastq_epi64(load_quarter(d)), 0xcc);
+    const Vector low =
+        _mm256_blend_epi32(_mm256_broadcastq_epi64(load_quarter(a)), _mm256_broadcastq_epi64(load_quarter(b)), 0xcc);
+    const Vector high =
+        _mm256_blend_epi32(_mm256_broadcastq_epi64(load_quarter(c)), _mm256_broadcastq_epi64(load_quarter(d)), 0xcc);
     return _mm256_blend_epi32(low, high, 0xf0);
 }
 
@@ -178,16 +180,21 @@ ALWAYS_INLINE Vector pack_samples(Vector low, Vector high, Vector max)
 }
 
 /* Two vectors interleaved: the low and the high four values of each half. Packing restores their order. */
-typedef struct Pairs { Vector low, high; } Pairs;
+typedef struct Pairs {
+    Vector low, high;
+} Pairs;
 
 ALWAYS_INLINE Pairs pair_up(Vector a, Vector b)
-{ return (Pairs){_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)}; }
+{
+    return (Pairs){_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)};
+}
 
 /* Rearranges the 16-bit values of each half. */
 #define WORD_BYTES(i) (int16_t)(0x0100 + 0x0202 * (i))
-#define WORD_ORDER(a, b, c, d, e, f, g, h) \
-    _mm256_setr_epi16(WORD_BYTES(a), WORD_BYTES(b), WORD_BYTES(c), WORD_BYTES(d), WORD_BYTES(e), WORD_BYTES(f), WORD_BYTES(g), WORD_BYTES(h), \
-                      WORD_BYTES(a), WORD_BYTES(b), WORD_BYTES(c), WORD_BYTES(d), WORD_BYTES(e), WORD_BYTES(f), WORD_BYTES(g), WORD_BYTES(h))
+#define WORD_ORDER(a, b, c, d, e, f, g, h)                                                                      \
+    _mm256_setr_epi16(WORD_BYTES(a), WORD_BYTES(b), WORD_BYTES(c), WORD_BYTES(d), WORD_BYTES(e), WORD_BYTES(f), \
+                      WORD_BYTES(g), WORD_BYTES(h), WORD_BYTES(a), WORD_BYTES(b), WORD_BYTES(c), WORD_BYTES(d), \
+                      WORD_BYTES(e), WORD_BYTES(f), WORD_BYTES(g), WORD_BYTES(h))
 #define PICK(v, ...) _mm256_shuffle_epi8(v, WORD_ORDER(__VA_ARGS__))
 
 /* The shuffle that picks value `index`, 0..7, of each half. */
@@ -199,7 +206,10 @@ ALWAYS_INLINE Vector word_indices(Vector index)
 /* Pair i, 0..3, of each half, all over that half. */
 ALWAYS_INLINE Vector spread_pair(Vector v, int32_t i)
 {
-    return i == 0 ? _mm256_shuffle_epi32(v, 0x00) : i == 1 ? _mm256_shuffle_epi32(v, 0x55) : i == 2 ? _mm256_shuffle_epi32(v, 0xaa) : _mm256_shuffle_epi32(v, 0xff);
+    return i == 0   ? _mm256_shuffle_epi32(v, 0x00)
+           : i == 1 ? _mm256_shuffle_epi32(v, 0x55)
+           : i == 2 ? _mm256_shuffle_epi32(v, 0xaa)
+                    : _mm256_shuffle_epi32(v, 0xff);
 }
 
 /* The first `count` samples of a vector: 2, or a multiple of 4. */
@@ -277,8 +287,10 @@ ALWAYS_INLINE Vector tile_y(int32_t span)
 }
 
 /* Calls an inline function with the span for a width, a power of 2 from 2, as a constant last argument. */
-#define BY_SPAN(width, function, ...) ((width) < 4 ? function(__VA_ARGS__, 2) : BY_SPAN_FROM_4(width, function, __VA_ARGS__))
-#define BY_SPAN_FROM_4(width, function, ...) ((width) >= 16 ? function(__VA_ARGS__, 16) : (width) == 8 ? function(__VA_ARGS__, 8) : function(__VA_ARGS__, 4))
+#define BY_SPAN(width, function, ...) \
+    ((width) < 4 ? function(__VA_ARGS__, 2) : BY_SPAN_FROM_4(width, function, __VA_ARGS__))
+#define BY_SPAN_FROM_4(width, function, ...) \
+    ((width) >= 16 ? function(__VA_ARGS__, 16) : (width) == 8 ? function(__VA_ARGS__, 8) : function(__VA_ARGS__, 4))
 
 #define FOR_EACH_TILE(block, span)                                 \
     for (int32_t y = 0; y < (block).height; y += tile_lines(span)) \
