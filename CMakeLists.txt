@@ -3,7 +3,7 @@ project(vet266 VERSION 0.1.0 LANGUAGES C DESCRIPTION "An H.266/VVC decoder that 
 
 set(VET266_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(VET266_AVX2 "Build the AVX2 kernels on x86-64" ON)
-option(VET266_FUZZ "Build the libFuzzer targets; needs clang" OFF)
+set(VET266_FUZZ "" CACHE STRING "The library or flag that links a fuzzing engine; fuzz/build sets it")
 option(VET266_WERROR "Treat warnings in the source as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -21,10 +21,6 @@ if(VET266_SANITIZE)
     add_compile_options(-fsanitize=${VET266_SANITIZE} -fno-sanitize-recover=all -O1 -g -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${VET266_SANITIZE})
     add_compile_definitions(SANITIZED)
-endif()
-
-if(VET266_FUZZ)
-    add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
 endif()
 
 # The warnings that the source is held to; tests and fuzz targets are not.

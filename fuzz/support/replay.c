@@ -2,10 +2,15 @@
 #include <ftw.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
 
 #include "cli/text.h"
+#include "fuzz/support/target.h"
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+/* Ten times what the slowest input needs under the sanitizers. It is processor time, so a busy machine does not matter.
+ * The alarm is for deadlocks, which use none. */
+enum { MAX_PROCESSOR_SECONDS = 20, MAX_SECONDS = 300 };
 
 static size_t replayed; /* nftw has no argument for the callback. */
 
@@ -19,6 +24,8 @@ static int visit(const char *path, const struct stat *status, int kind, struct F
     uint8_t *data = read_file(path, 1 << 30, &size), *exact = data ? malloc(size + !size) : NULL;
     if (exact) {
         fprintf(stderr, "%s\n", path);
+        setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = MAX_PROCESSOR_SECONDS}, NULL);
+        alarm(MAX_SECONDS);
         LLVMFuzzerTestOneInput(memcpy(exact, data, size), size);
         replayed++;
     }

@@ -1,0 +1,37 @@
+# What the scripts in fuzz/ share. They run in the project's root, and keep all that they make in build-fuzz/.
+# shellcheck shell=bash
+set -euo pipefail
+shopt -s nullglob
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+export UBSAN_OPTIONS=print_stacktrace=1:report_error_type=1
+
+all_targets() { for source in fuzz/*.c; do basename "$source" .c; done; }
+
+# The columns of targets.txt.
+mutator_of() { awk -v name="$1" '$1 == name { found = $2 } END { print found ? found : "bytes" }' fuzz/targets.txt; }
+longest_of() { awk -v name="$1" '$1 == name { found = $3 } END { print found ? found : 16384 }' fuzz/targets.txt; }
+more_inputs_of() { awk -v name="$1" '$1 == name { for (i = 4; i <= NF; i++) print $i }' fuzz/targets.txt; }
+
+# The committed files and folders that a target replays.
+inputs_of() {
+    for path in "corpus/fuzz/$1" "corpus/fuzz/regressions/$1" $(more_inputs_of "$1"); do
+        [ ! -e "$path" ] || echo "$path"
+    done
+}
+
+# gather FOLDER PATH...: copies the files under the paths into the folder, named by their content as libFuzzer does.
+gather() {
+    mkdir -p "$1"
+    find "${@:2}" -type f -not -path '*/.*/*' -print0 | xargs -0r sha1sum |
+        while read -r sum file; do [ -e "$1/$sum" ] || cp "$file" "$1/$sum"; done
+}
+
+# What tells one finding from another: the first summary line of a log, without its addresses and folders.
+summary_of() {
+    grep -a -m1 '^SUMMARY: ' "$1" | sed -E 's/^SUMMARY: //; s/\+?0x[0-9a-f]+//g; s| \(BuildId[^)]*\)||; s|[^ (]*/||g' || true
+}
+
+usage() {
+    sed -n '2,/^[^#]/s/^# \?//p' "fuzz/$(basename "$0")" >&2
+    exit 2
+}

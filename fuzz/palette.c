@@ -1,0 +1,156 @@
+/* Fuzzes palette CUs alone: parsing, the predictor's update and reconstruction, in blocks of exactly the size that is
+ * needed. The bounds are written out again here, as the standard gives them.
+ *
+ * The input is a byte for the format, a byte for the escape coding, two bytes for each of CU_COUNT CUs (tree, size and
+ * QP), and values (support/values.h). These are also coded with CABAC, and must then decode to the same samples. */
+#include "fuzz/support/values.h"
+#include "recon/recon.h"
+
+enum { CU_COUNT = 8 };
+
+typedef void ParseTable(Bins *, const PaletteShape *, const PalettePredictor *, PaletteTable *);
+typedef void ParseSamples(Bins *, Palette *);
+ParseTable parse_palette_table_open, parse_palette_table_plain;
+ParseSamples parse_palette_samples_open, parse_palette_samples_plain;
+
+/* One way through the CUs. */
+typedef struct Pass {
+    ParseTable *parse_table;
+    ParseSamples *parse_samples;
+    Dsp dsp;
+    Bins bins;
+    BinState state;
+    FindingLog log;
+    Vet266Finding finding;
+    PalettePredictor *predictors[2];
+    uint64_t digest;
+} Pass;
+
+static void *exactly(size_t size)
+{
+    void *block = malloc(size + !size);
+    fault_if(!block, "there is no memory for a block");
+    return block;
+}
+
+static void check_table(PaletteTree tree, const PaletteTable *table, const PalettePredictor *predictor)
+{
+    fault_if(table->size > (tree == PALETTE_SINGLE_TREE ? 31 : 15), "a palette has too many entries");
+    fault_if(table->reused >> predictor->size, "a palette reuses an entry that the predictor does not have");
+}
+
+static void check_samples(const Palette *palette)
+{
+    const PaletteShape *shape = &palette->shape;
+    uint8_t highest = 0;
+    for (int32_t i = 0; i < 1 << (shape->log2_width + shape->log2_height); i++)
+        highest = palette->indices[i] > highest ? palette->indices[i] : highest;
+    fault_if(highest >= palette->table.size + palette->table.has_escapes, "an index names no entry and no escape");
+    for (int32_t i = 0; i < palette->escape_count; i++)
+        fault_if(palette->escapes[i].value >> (shape->bit_depth + 1), "an escape value has too many bits");
+}
+
+static void reconstruct(Pass *pass, const Palette *palette)
+{
+    const PaletteShape *shape = &palette->shape;
+    Block blocks[3] = {0};
+    for (int32_t k = 0; k < shape->components; k++) {
+        const int32_t width = 1 << (shape->log2_width - (k ? shape->shift_x : 0));
+        const int32_t height = 1 << (shape->log2_height - (k ? shape->shift_y : 0));
+        blocks[shape->first_component + k] =
+            (Block){exactly(BYTES(width * height, uint16_t)), width, width, height, shape->bit_depth};
+    }
+    reconstruct_palette(&pass->dsp, palette, blocks);
+    for (int32_t c = 0; c < 3; c++) {
+        uint32_t bits = 0;
+        for (int32_t i = 0; i < blocks[c].width * blocks[c].height; i++) {
+            bits |= blocks[c].samples[i];
+            pass->digest = 31 * pass->digest + blocks[c].samples[i];
+        }
+        fault_if(bits >> shape->bit_depth, "a sample exceeds its bit depth");
+        free(blocks[c].samples);
+    }
+}
+
+static void decode_cu(Pass *pass, PaletteTree tree, const PaletteShape *shape)
+{
+    PalettePredictor *predictor = pass->predictors[shape->first_component];
+    const int32_t samples = 1 << (shape->log2_width + shape->log2_height);
+    Palette palette = {.shape = *shape};
+    pass->parse_table(&pass->bins, shape, predictor, &palette.table);
+    if (pass->state.failed)
+        return;
+    check_table(tree, &palette.table, predictor);
+    palette.indices = exactly((size_t)samples);
+    palette.escapes = exactly(BYTES(palette.table.has_escapes ? samples * shape->components : 0, PaletteEscape));
+    pass->parse_samples(&pass->bins, &palette);
+    update_palette_predictor(predictor, shape, &palette.table);
+    fault_if(predictor->size > (tree == PALETTE_DUAL_LUMA || tree == PALETTE_DUAL_CHROMA ? 31 : 63),
+             "a predictor has too many entries");
+    if (!pass->state.failed) {
+        check_samples(&palette);
+        reconstruct(pass, &palette);
+    }
+    free(palette.indices);
+    free(palette.escapes);
+}
+
+static void decode_cus(Pass *pass, Tape plan)
+{
+    /* Small CUs are quicker, and so get more of the codes. */
+    static const uint8_t SIDES_LOG2[8] = {2, 3, 3, 2, 4, 3, 5, 6};
+    const uint8_t format = tape_byte(&plan);
+    const Vet266Chroma chroma = (Vet266Chroma)(format & 3);
+    const bool dual = chroma && format & 4;
+    const int32_t bit_depth = 8 + (format >> 3) % 9;
+    const Vet266Escape escape = (Vet266Escape)(tape_byte(&plan) % 3);
+    dsp_init(&pass->dsp, bit_depth, pass->state.source);
+    pass->bins.state = &pass->state;
+    pass->log = (FindingLog){.items = &pass->finding, .capacity = 1};
+    pass->state.reporter.log = &pass->log;
+    init_contexts(pass->state.contexts, 0, 26);
+    for (int32_t i = 0; i < 2; i++) {
+        pass->predictors[i] = exactly(sizeof(PalettePredictor));
+        pass->predictors[i]->size = 0;
+    }
+    while (plan.size && !pass->state.failed) {
+        const uint8_t kind = tape_byte(&plan), qp = tape_byte(&plan);
+        const PaletteTree tree = dual        ? kind & 64 ? PALETTE_DUAL_CHROMA : PALETTE_DUAL_LUMA
+                                 : kind & 64 ? PALETTE_LOCAL_LUMA
+                                             : PALETTE_SINGLE_TREE;
+        PaletteShape shape = palette_shape(tree, chroma, SIDES_LOG2[kind & 7], SIDES_LOG2[kind >> 3 & 7]);
+        shape.bit_depth = bit_depth;
+        shape.escape = escape;
+        for (int32_t c = 0; c < 3; c++)
+            shape.escape_qp[c] = 4 + (qp + c) % (60 + 6 * (bit_depth - 8));
+        if (shape.log2_width + shape.log2_height > 4)
+            decode_cu(pass, tree, &shape);
+    }
+    fault_if(pass->state.failed != pass->log.has_error, "a failure and its finding do not go together");
+    free(pass->predictors[0]);
+    free(pass->predictors[1]);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    Tape input = {data, size};
+    const Tape plan = tape_cut(&input, 2 + 2 * CU_COUNT);
+    Bits coded = {0};
+    Values values;
+    values_init(&values);
+    values_load(&values, input);
+    arithmetic_start(&values.encoder, &coded);
+    Pass chosen = {parse_palette_table_open, parse_palette_samples_open, .state.source = &values.source};
+    decode_cus(&chosen, plan);
+    arithmetic_finish(&values.encoder);
+    const size_t coded_size = coded.bytes.size;
+    bits_put(&coded, 0, 8 * CABAC_PADDING);
+
+    Pass read = {.parse_table = parse_palette_table_plain, .parse_samples = parse_palette_samples_plain};
+    fault_if(!cabac_start(&read.bins.cabac, coded.bytes.data, coded_size, 0), "the arithmetic decoder does not start");
+    decode_cus(&read, plan);
+    fault_if(read.digest != chosen.digest || read.state.failed != chosen.state.failed,
+             "the coded values decode to other samples than the chosen ones");
+    bytes_free(&coded.bytes);
+    return 0;
+}

@@ -1,0 +1,43 @@
+/* Writes a conforming stream and decodes it: there must be no finding, and every picture must match its hash. The input
+ * is a Plan, and then the generator's settings. */
+#include "conformance/writer/generator/generate.h"
+#include "fuzz/support/units.h"
+#include "fuzz/support/watch.h"
+
+static uint64_t take_word(Tape *input)
+{
+    uint64_t word = 0;
+    for (int32_t i = 0; i < 64; i += 8)
+        word |= (uint64_t)tape_byte(input) << i;
+    return word;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    Tape input = {data, size};
+    const Plan given = take_plan(&input);
+    const Plan plan = {.flags = PLAN_LARGE, .chunk = given.chunk, .threads = given.threads, .escape = given.escape};
+    GeneratorSettings settings = {.seed = take_word(&input), .escape = (Vet266Escape)(plan.escape % 3)};
+    settings.width = 8 + tape_byte(&input) % 12 * 8;
+    settings.height = 8 + tape_byte(&input) % 10 * 8;
+    settings.pictures = 1 + tape_byte(&input) % 4;
+    settings.layers = 1 + tape_byte(&input) / 224;
+    const uint8_t depth = tape_byte(&input) % 10;
+    settings.bit_depth = depth ? 7 + depth : 0;
+    settings.without = take_word(&input) & (((ToolSet)1 << TOOL_COUNT) - 1);
+    Generated generated;
+    if (!generate_stream(&settings, &generated))
+        return 0;
+    const Tape stream = {generated.stream.data, generated.stream.size};
+    if (first_units(stream).size == stream.size) {
+        Watch watch;
+        watch_decoding(&watch, &plan, stream, given.flags & PLAN_COMPARE);
+        if (watch.finding_count)
+            fprintf(stderr, "%s\n", watch.first_finding);
+        fault_if(watch.finding_count, "a generated stream has a finding");
+        fault_if(!watch.picture_count || watch.matched_count < watch.picture_count,
+                 "a generated stream has a picture that does not match its hash");
+    }
+    bytes_free(&generated.stream);
+    return 0;
+}

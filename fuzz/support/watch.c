@@ -1,0 +1,199 @@
+#include "fuzz/support/watch.h"
+
+#include <string.h>
+
+#include "fuzz/support/units.h"
+
+enum { MAX_MEMORY = 256 << 20, LOW_CEILING_STEP = 16 << 10 };
+
+Plan take_plan(Tape *input)
+{
+    Plan plan = {.flags = PLAN_LARGE};
+    if (input->size >= sizeof plan && input->data[0])
+        memcpy(&plan, tape_cut(input, sizeof plan).data, sizeof plan);
+    plan.mishap %= MISHAPS;
+    return plan;
+}
+
+bool plan_compares(const Plan *plan)
+{
+    return plan->flags & PLAN_COMPARE && (plan->mishap == MISHAP_NONE || plan->mishap == MISHAP_FLUSH);
+}
+
+static void trace(void *user, const Vet266Element *element)
+{
+    (void)user;
+    fault_if(!element->name[0] || !element->clause[0], "an element has no name or no clause");
+}
+
+static void spoil(Vet266Settings *s, uint8_t choice)
+{
+    int32_t *const numbers[] = {&s->threads, &s->layer, &s->max_tid};
+    choice %= 10;
+    if (choice < 6)
+        *numbers[choice / 2] = choice % 2 ? INT32_MAX : INT32_MIN;
+    else if (choice == 6)
+        s->ols = INT32_MIN;
+    else if (choice == 7)
+        s->escape = (Vet266Escape)3;
+    else if (choice == 8)
+        s->release = NULL;
+    else
+        s->size = sizeof s->size;
+}
+
+void watch_prepare(Watch *watch, const Plan *plan, bool other)
+{
+    *watch = (Watch){.plan = *plan};
+    Vet266Settings *s = &watch->settings;
+    vet266_default_settings(s);
+    s->max_samples = plan->flags & PLAN_LARGE ? LARGE_PICTURE_SAMPLES : SMALL_PICTURE_SAMPLES;
+    s->max_memory = plan->mishap == MISHAP_LOW_CEILING ? plan->moment * (size_t)LOW_CEILING_STEP : MAX_MEMORY;
+    s->threads = other || (plan->mishap && plan->flags & PLAN_COMPARE) ? 1 + plan->threads % 4 : 1;
+    s->simd = !other;
+    s->strict = plan->flags & PLAN_STRICT;
+    s->all_rules = !(plan->flags & PLAN_FEW_RULES);
+    s->verify_hashes = !(plan->flags & PLAN_NO_HASHES);
+    s->coverage = !other && plan->flags & PLAN_COVERAGE;
+    s->trace = !other && plan->flags & PLAN_TRACE ? trace : NULL;
+    s->escape = (Vet266Escape)(plan->escape % 3);
+    s->ols = plan->ols % 5 + VET266_AUTO;
+    s->layer = (plan->layer + 1) % 5 + VET266_ALL_LAYERS;
+    s->max_tid = plan->max_tid % 8 + VET266_AUTO;
+    s->user = watch;
+    s->allocate = plan->mishap == MISHAP_SYSTEM_HEAP ? NULL : heap_allocate;
+    s->release = s->allocate ? heap_release : NULL;
+    watch->heap.ceiling = s->max_memory;
+    watch->heap.fail_at = plan->mishap == MISHAP_FAILED_ALLOCATION ? plan->moment % 64 : 0;
+    if (plan->mishap == MISHAP_BAD_SETTING)
+        spoil(s, plan->moment);
+}
+
+static uint64_t mix(uint64_t digest, uint64_t value)
+{
+    return (digest ^ value) * 0x100000001b3U;
+}
+
+/* Its loops would cost more with coverage counters than decoding does. The last sample of a line is read with checks.
+ */
+#ifdef __clang__
+__attribute__((no_sanitize("address", "undefined", "coverage")))
+#endif
+static uint64_t
+sum_line(const uint16_t *line, int32_t width, uint32_t *bits)
+{
+    uint64_t sum = 0;
+    uint32_t all = 0;
+    for (int32_t x = 0; x < width; x++) {
+        sum = 31 * sum + line[x];
+        all |= line[x];
+    }
+    *bits |= all;
+    return sum;
+}
+
+static void see_picture(Watch *watch, const Vet266Picture *picture)
+{
+    uint64_t digest = watch->pictures;
+    uint32_t bits = 0;
+    for (int32_t c = 0; c < (picture->chroma ? 3 : 1); c++) {
+        const Vet266Plane *plane = &picture->planes[c];
+        fault_if(plane->width <= 0 || plane->height <= 0 || plane->stride < plane->width, "a plane has no samples");
+        for (int32_t y = 0; y < plane->height; y++) {
+            const uint16_t *line = plane->samples + y * plane->stride;
+            digest = mix(digest, sum_line(line, plane->width, &bits) + line[plane->width - 1]);
+        }
+    }
+    fault_if(bits >> picture->bit_depth, "a sample exceeds its bit depth");
+    const char *profile = vet266_profile_name(picture->profile);
+    fault_if(profile && !profile[0], "a profile has an empty name");
+    watch->pictures = mix(mix(mix(digest, (uint32_t)picture->poc), picture->damaged), picture->hash);
+    watch->picture_count++;
+    watch->damaged_count += picture->damaged;
+    watch->matched_count += picture->hash == VET266_HASH_MATCHES;
+}
+
+static void see_finding(Watch *watch, const Vet266Finding *finding)
+{
+    fault_if(!finding->message[0] || !finding->rule->id[0], "a finding has no message or no rule");
+    for (const char *at = finding->message; *at; at++)
+        watch->findings = mix(watch->findings, (uint8_t)*at);
+    const Vet266Place *place = &finding->place;
+    watch->findings = mix(mix(watch->findings, place->nal_index), place->byte_offset);
+    watch->findings = mix(mix(watch->findings, (uint32_t)place->x), (uint32_t)place->y);
+    if (!watch->finding_count++)
+        memcpy(watch->first_finding, finding->message, strlen(finding->message) + 1);
+}
+
+static void receive(Watch *watch, Vet266Decoder *decoder)
+{
+    for (const Vet266Picture *picture; (picture = vet266_receive_picture(decoder));) {
+        see_picture(watch, picture);
+        if (!(watch->plan.flags & PLAN_HOLD_PICTURES))
+            vet266_release_picture(decoder, picture);
+    }
+    for (const Vet266Finding *finding; (finding = vet266_receive_finding(decoder));)
+        see_finding(watch, finding);
+}
+
+static void send_all(Watch *watch, Vet266Decoder *decoder, Tape bytes, size_t chunk)
+{
+    while (bytes.size) {
+        size_t consumed;
+        const size_t size = bytes.size < chunk ? bytes.size : chunk;
+        vet266_set_timestamp(decoder, (int64_t)bytes.size, 0);
+        const Vet266Status status = vet266_send(decoder, bytes.data, size, &consumed);
+        fault_if(consumed > size || (status == VET266_OK && consumed < size), "the count of bytes taken is wrong");
+        tape_cut(&bytes, consumed);
+        receive(watch, decoder);
+        if (status == VET266_STOPPED)
+            return;
+    }
+}
+
+static void see_counts(Watch *watch, Vet266Decoder *decoder)
+{
+    size_t rule = 0;
+    for (; vet266_rule(rule); rule++)
+        watch->findings = mix(watch->findings, vet266_rule_count(decoder, rule));
+    fault_if(vet266_rule_count(decoder, rule), "a rule that does not exist has findings");
+    fault_if(!vet266_coverage(decoder) == watch->settings.coverage, "coverage does not follow its setting");
+}
+
+void watch_stream(Watch *watch, Vet266Decoder *decoder, Tape stream, bool other)
+{
+    const Plan *plan = &watch->plan;
+    const size_t chunk = other ? 1U + plan->chunk : SIZE_MAX;
+    stream = first_units(stream);
+    if (plan->mishap >= MISHAP_RESET && plan->mishap <= MISHAP_CLOSE)
+        send_all(watch, decoder, tape_cut(&stream, stream.size * plan->moment / 256), chunk);
+    if (plan->mishap == MISHAP_RESET)
+        vet266_reset(decoder);
+    if (plan->mishap == MISHAP_FLUSH)
+        vet266_flush(decoder);
+    if (plan->mishap != MISHAP_CLOSE) {
+        send_all(watch, decoder, stream, chunk);
+        vet266_flush(decoder);
+        receive(watch, decoder);
+        see_counts(watch, decoder);
+    }
+    vet266_close(decoder);
+    heap_close(&watch->heap);
+}
+
+void watch_decoding(Watch *watch, const Plan *plan, Tape stream, bool other)
+{
+    Vet266Decoder *decoder;
+    watch_prepare(watch, plan, other);
+    const Vet266Status status = vet266_open(&decoder, &watch->settings);
+    fault_if((status == VET266_BAD_ARGUMENT) != (plan->mishap == MISHAP_BAD_SETTING), "settings were misjudged");
+    if (status == VET266_OK) {
+        watch_stream(watch, decoder, stream, other);
+        return;
+    }
+    size_t consumed;
+    fault_if(vet266_send(decoder, stream.data, stream.size, &consumed) != VET266_BAD_ARGUMENT,
+             "a decoder that did not open took bytes");
+    vet266_close(decoder);
+    heap_close(&watch->heap);
+}

@@ -1,0 +1,56 @@
+/* Decodes a stream through the public functions as a Plan says, with the oracles that hold for any stream: memory stays
+ * under its ceiling and is all given back, samples fit their bit depth, and findings are well formed. */
+#pragma once
+
+#include "fuzz/support/heap.h"
+#include "fuzz/support/target.h"
+#include "vet266/vet266.h"
+
+typedef enum PlanFlag {
+    PLAN_COMPARE = 1 << 0, /* Decode again in the other way. */
+    PLAN_STRICT = 1 << 1,
+    PLAN_TRACE = 1 << 2,
+    PLAN_COVERAGE = 1 << 3,
+    PLAN_FEW_RULES = 1 << 4,
+    PLAN_NO_HASHES = 1 << 5,
+    PLAN_HOLD_PICTURES = 1 << 6, /* Leave them to vet266_close. */
+    PLAN_LARGE = 1 << 7,
+} PlanFlag;
+
+/* What happens to the decoder at the plan's `moment`. */
+typedef enum Mishap {
+    MISHAP_NONE,
+    MISHAP_RESET,
+    MISHAP_FLUSH,
+    MISHAP_CLOSE,
+    MISHAP_FAILED_ALLOCATION,
+    MISHAP_LOW_CEILING,
+    MISHAP_BAD_SETTING,
+    MISHAP_SYSTEM_HEAP,
+    MISHAPS
+} Mishap;
+
+/* Any bytes make a plan, and zeros the default one. */
+typedef struct Plan {
+    uint8_t marker, flags, chunk, threads, escape, ols, layer, max_tid, mishap, moment;
+} Plan;
+
+typedef struct Watch {
+    Heap heap; /* First, since the callbacks share their `user`. */
+    Plan plan;
+    Vet266Settings settings;
+    uint64_t pictures, findings; /* Digests. */
+    int32_t picture_count, damaged_count, matched_count, finding_count;
+    char first_finding[256];
+} Watch;
+
+/* Takes the plan off an input. One that starts with a zero byte, as streams do, has the default with PLAN_LARGE. */
+Plan take_plan(Tape *input);
+/* Whether the two ways must agree: when a mishap strikes does depend on threads. */
+bool plan_compares(const Plan *plan);
+/* The `other` way differs in all that must not matter: chunking, threads, vector code and tracing. */
+void watch_prepare(Watch *watch, const Plan *plan, bool other);
+/* Sends the stream to a decoder that was opened with the watch's settings, and closes it. */
+void watch_stream(Watch *watch, Vet266Decoder *decoder, Tape stream, bool other);
+/* All of it. */
+void watch_decoding(Watch *watch, const Plan *plan, Tape stream, bool other);
