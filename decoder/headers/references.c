@@ -75,8 +75,8 @@ static void parse_list_weights(Reader *r, const Sps *sps, WeightTable *table, in
 {
     static const char *const NAMES[2][6] = {WEIGHT_NAMES("l0"), WEIGHT_NAMES("l1")};
     const char *const *names = NAMES[list];
-    const int32_t offset_bits = sps->sps_extended_precision_flag ? sps->format.bit_depth : 8;
-    const int32_t half = 1 << (offset_bits - 1), scale = 1 << (sps->format.bit_depth - offset_bits);
+    /* Offsets are sent in 8 bits at every depth, with extended precision too. */
+    const int32_t offset_bits = 8, half = 1 << (offset_bits - 1), scale = 1 << (sps->format.bit_depth - offset_bits);
     Weight(*weights)[3] = table->weights[list];
     for (int32_t i = 0; i < table->count[list]; i++)
         weights[i][0].present = read_flag(r, names[0]);
@@ -94,7 +94,7 @@ static void parse_list_weights(Reader *r, const Sps *sps, WeightTable *table, in
             } else {
                 const int32_t predicted = half - (half * weight->weight >> table->denominator_log2[c]);
                 weight->offset =
-                    scale * clip_signed(predicted + read_se(r, names[5], -4 * half, 4 * half - 1), offset_bits);
+                    scale * clip_signed(predicted + read_se(r, names[5], -4 * half, 4 * (half - 1)), offset_bits);
             }
         }
 }

@@ -49,10 +49,10 @@ static AllowedSplits allowed_splits(const SliceParser *p, const Node *n)
     const SplitLimits *limits = &p->scene->ph.split_limits[p->sh->type != SLICE_I ? TREE_INTER
                                                            : chroma               ? TREE_INTRA_CHROMA
                                                                                   : TREE_INTRA_LUMA];
-    const int32_t shift_x = p->sps->format.shift_x[chroma], shift_y = p->sps->format.shift_y[chroma];
+    const int32_t shift_x = p->sps->format.shift_x[chroma];
     /* 6.4.1 */
-    AllowedSplits allowed = {.quad = n->mtt_depth == 0 && n->log2_width > limits->min_qt + shift_y - shift_x &&
-                                     n->log2_width - shift_x > 2};
+    AllowedSplits allowed = {.quad =
+                                 n->mtt_depth == 0 && n->log2_width > limits->min_qt && n->log2_width - shift_x > 2};
     if (n->mtt_depth < limits->max_mtt_depth + n->depth_offset)
         allow_multi_type(p, n, limits, &allowed);
     return allowed;
@@ -73,6 +73,8 @@ static int32_t direction_context(const Node *n, const int32_t choices[2], const 
 static Split parse_split(SliceParser *p, const Node *n)
 {
     Bins *b = &p->bins;
+    if (SOURCE_OF(b))
+        p->node = n;
     const AllowedSplits allowed = allowed_splits(p, n);
     const int32_t choices[2] = {allowed.binary[0] + allowed.ternary[0], allowed.binary[1] + allowed.ternary[1]};
     const int32_t multi_type = choices[0] + choices[1];

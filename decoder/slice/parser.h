@@ -74,6 +74,7 @@ typedef struct SliceParser {
     int32_t ctu_x, ctu_y;
     const CodingUnit **link;           /* Where the next CU is chained in. */
     const CodingUnit *cu;              /* The CU being parsed, for a BinSource to look at. */
+    const Node *node;                  /* Likewise, the node whose split is being parsed. */
     uint8_t parsed_width[MAX_CTB / 4]; /* For each 4 lines of the CTU, how far luma is parsed, in fours. */
     Adaptive adaptive, saved_adaptive;
     Context saved_contexts[CONTEXT_COUNT];

@@ -70,7 +70,8 @@ static void draw_format(Generator *g, ToolSet wanted)
     const GeneratorSettings *s = g->settings;
     const bool deep = wanted & just(TOOL_RANGE_EXTENSION);
     const bool coloured = wanted & (just(TOOL_DUAL_TREE) | just(TOOL_CCLM) | just(TOOL_JOINT_CBCR) | just(TOOL_CCALF));
-    int32_t depth = DEPTHS[draw(&g->random, deep ? 10 : 0, s->layers > 1 ? 9 : COUNT_OF(DEPTHS) - 1)];
+    int32_t depth =
+        DEPTHS[draw(&g->random, deep ? 10 : 0, s->layers > 1 || g->layer_count > 1 ? 9 : COUNT_OF(DEPTHS) - 1)];
     depth = s->bit_depth ? s->bit_depth : depth;
     g->bit_depth = 8 + unless_forced(g, "sps_bitdepth_minus8", depth - 8, 0, MAX_BIT_DEPTH - 8);
     int32_t chroma = chance(&g->random, 12) && !coloured ? VET266_CHROMA_400 : draw(&g->random, 1, 3);
@@ -106,7 +107,7 @@ static void draw_sizes(Generator *g, LayerPlan *layer)
     const int32_t unit = max32(8, 1 << layer->min_cb_log2), reach = 96 + (3 << layer->ctb_log2) / 2;
     int32_t sides[2] = {g->settings->width, g->settings->height};
     for (int32_t i = 0; i < 2; i++) {
-        const int32_t below = !layer->index ? 0 : i ? layer[-1].height : layer[-1].width;
+        const int32_t below = !layer->dependent ? 0 : i ? layer[-1].height : layer[-1].width;
         if (!sides[i] && below)
             sides[i] = align_up(has_tool(g, TOOL_RESAMPLING) ? draw(random, below, 2 * below) : below, 8);
         else if (!sides[i])
@@ -130,7 +131,17 @@ static void draw_plan(Generator *g)
                            !(wanted & (just(TOOL_SUBPICTURES) | just(TOOL_CROPPING)));
     g->layer_count = s->layers ? s->layers : may_layer && chance(random, 12) ? draw(random, 2, 3) : 1;
     draw_tools(g, wanted);
-    const Format format = make_format(0, 0, g->chroma, g->bit_depth);
+    for (int32_t i = 0; i < g->layer_count; i++) {
+        LayerPlan *layer = &g->layers[i];
+        layer->index = i;
+        layer->dependent = i && chance(random, 75);
+        if (i && !layer->dependent)
+            draw_format(g, wanted);
+        layer->chroma = g->chroma;
+        layer->bit_depth = g->bit_depth;
+        draw_sizes(g, layer);
+    }
+    const Format format = largest_format(g, g->layer_count);
     g->profile = (g->layer_count > 1 ? MULTILAYER : 0) + least_profile(&format, has_tool(g, TOOL_PALETTE),
                                                                        has_tool(g, TOOL_RANGE_EXTENSION),
                                                                        has_tool(g, TOOL_EXTENDED_PRECISION));
@@ -141,10 +152,6 @@ static void draw_plan(Generator *g)
     g->poc_step = chance(random, 75) ? 1 : draw(random, 2, min32(100, (1 << 15) / (g->pictures + 1)));
     g->poc_bits = draw(random, max32(4, ceil_log2(g->pictures * g->poc_step) + 1), 16);
     g->harsh = chance(random, 25);
-    for (int32_t i = 0; i < g->layer_count; i++) {
-        g->layers[i].index = i;
-        draw_sizes(g, &g->layers[i]);
-    }
 }
 
 static void write_access_unit(Generator *g, const UnitPlan *unit)
@@ -156,14 +163,17 @@ static void write_access_unit(Generator *g, const UnitPlan *unit)
     }
     if (unit->first && g->layer_count > 1)
         write_vps(g);
-    for (int32_t i = 0; i < g->layer_count; i++)
+    for (int32_t i = 0; i < g->layer_count; i++) {
+        g->chroma = g->layers[i].chroma;
+        g->bit_depth = g->layers[i].bit_depth;
         write_picture(g, &g->layers[i], unit);
+    }
 }
 
 /* Groups of pictures follow one another, and inside a group the order of output is shuffled. */
 static void write_pictures(Generator *g)
 {
-    static const NalType STARTS[] = {NAL_IDR_N_LP, NAL_IDR_W_RADL, NAL_CRA};
+    static const NalType STARTS[] = {NAL_IDR_N_LP, NAL_IDR_W_RADL, NAL_CRA, NAL_GDR};
     Random *random = &g->random;
     for (int32_t done = 0, size; done < g->pictures; done += size) {
         const bool starts = done == 0 || (done > 2 && chance(random, 10));
@@ -177,7 +187,7 @@ static void write_pictures(Generator *g)
         for (int32_t i = 0; i < size; i++) {
             UnitPlan unit = {NAL_TRAIL, (done + order[i]) * g->poc_step, 0, done == 0};
             if (starts)
-                unit.type = STARTS[draw(random, 0, COUNT_OF(STARTS) - 1)];
+                unit.type = STARTS[draw(random, 0, COUNT_OF(STARTS) - 1 - !has_tool(g, TOOL_GDR))];
             else if (i)
                 unit.temporal_id = draw(random, 0, g->max_temporal_id);
             write_access_unit(g, &unit);

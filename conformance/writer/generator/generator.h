@@ -22,7 +22,9 @@ typedef struct KeptPicture {
 
 /* A layer's index is its nuh_layer_id, and the ID of its SPS, its PPS and its APSs. */
 typedef struct LayerPlan {
-    int32_t index, width, height, ctb_log2, min_cb_log2;
+    int32_t index, width, height, ctb_log2, min_cb_log2, bit_depth;
+    Vet266Chroma chroma;
+    bool dependent; /* It refers to the layer below, and so has that layer's format and depth. */
     GridAxis grid[2];
     bool header_in_slice;
     int32_t geometry, window[4], picture_size[2]; /* Of the latest PPS. */
@@ -58,7 +60,7 @@ typedef struct Generator {
     Script *script;
     Random random;
     ToolSet tools;
-    Vet266Chroma chroma;
+    Vet266Chroma chroma; /* With `bit_depth`, that of the layer being written. */
     int32_t bit_depth, profile, pictures, max_temporal_id, poc_step, poc_bits;
     bool harsh; /* Coefficients, filters and weights use their whole ranges, though most samples then saturate. */
     int32_t layer_count;
@@ -81,6 +83,17 @@ static inline const Sps *sps_of(const Generator *g, const LayerPlan *layer)
 static inline const Pps *pps_of(const Generator *g, const LayerPlan *layer)
 {
     return g->writer->decoder->store.pps[layer->index].set;
+}
+
+/* What holds a picture of any of the lowest `count` layers. */
+static inline Format largest_format(const Generator *g, int32_t count)
+{
+    Format most = {0};
+    for (const LayerPlan *layer = g->layers; layer < g->layers + count; layer++)
+        most = make_format(max32(most.width, layer->width), max32(most.height, layer->height),
+                           layer->chroma > most.chroma ? layer->chroma : most.chroma,
+                           max32(most.bit_depth, layer->bit_depth));
+    return most;
 }
 
 /* generate.c */

@@ -146,4 +146,6 @@ void script_virtual_boundaries(Generator *g, const LayerPlan *layer, bool in_ph)
     }
     if (!total)
         script_set(g->script, names[4], 0);
+    if (!total && !in_ph && has_tool(g, TOOL_SUBPICTURES))
+        script_set(g->script, "sps_virtual_boundaries_enabled_flag", 0);
 }

@@ -32,6 +32,14 @@ static void thin_out(Generator *g, const PicturePlan *plan)
     layer->kept_count = count;
 }
 
+/* It can be the collocated picture if it has the size and the CTUs of this layer's. */
+static KeptPicture picture_below(const LayerPlan *layer)
+{
+    const bool alike = layer->dependent && layer[-1].width == layer->width && layer[-1].height == layer->height &&
+                       layer[-1].ctb_log2 == layer->ctb_log2;
+    return (KeptPicture){.geometry = alike ? layer->geometry : -1, .inter_layer = true};
+}
+
 static void draw_lists(Generator *g, PicturePlan *plan)
 {
     const LayerPlan *layer = plan->layer;
@@ -42,8 +50,7 @@ static void draw_lists(Generator *g, PicturePlan *plan)
         for (int32_t i = 0; i < plan->entries[list]; i++) {
             const int32_t other = draw(&g->random, 0, i);
             entries[i] = entries[other];
-            entries[other] =
-                i < layer->kept_count ? layer->kept[i] : (KeptPicture){.geometry = -1, .inter_layer = true};
+            entries[other] = i < layer->kept_count ? layer->kept[i] : picture_below(layer);
         }
         if (list && count)
             plan->entries[1] = draw(&g->random, 1, plan->entries[1]);
@@ -66,7 +73,7 @@ static void draw_references(Generator *g, PicturePlan *plan)
     Random *random = &g->random;
     thin_out(g, plan);
     draw_lists(g, plan);
-    plan->inter = plan->entries[0] && (plan->layer->index || has_tool(g, TOOL_INTER)) && chance(random, 95);
+    plan->inter = plan->entries[0] && (plan->layer->dependent || has_tool(g, TOOL_INTER)) && chance(random, 95);
     plan->overrides_active = chance(random, 60);
     for (int32_t i = 0; i < 2; i++)
         plan->active[i] = plan->overrides_active
@@ -140,7 +147,8 @@ static void script_picture_header(Generator *g, const PicturePlan *plan)
     Script *s = g->script;
     const int32_t id = plan->layer->index;
     script_set(s, "ph_gdr_or_irap_pic_flag", plan->unit->type != NAL_TRAIL);
-    script_set(s, "ph_gdr_pic_flag", 0);
+    script_set(s, "ph_gdr_pic_flag", plan->unit->type == NAL_GDR);
+    script_set(s, "ph_recovery_poc_cnt", 0);
     script_set(s, "ph_non_ref_pic_flag", plan->non_reference);
     script_set(s, "ph_inter_slice_allowed_flag", plan->inter);
     script_set(s, "ph_pic_parameter_set_id", id);

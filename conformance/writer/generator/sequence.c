@@ -34,18 +34,13 @@ static void script_capabilities(Generator *g)
     script_limit(s, "time_scale", 1, 60);
 }
 
-/* Each layer depends on the one below it, and output layer set i has layers 0 to i. */
+/* Output layer set i has layers 0 to i. It puts out all of them, or if each depends on the one below, perhaps the
+ * highest alone. */
 void write_vps(Generator *g)
 {
     static const char *const ZEROS[] = {
-        "vps_all_independent_layers_flag",
-        "vps_independent_layer_flag",
-        "vps_max_tid_ref_present_flag",
-        "vps_ols_mode_idc",
-        "vps_num_ptls_minus1",
-        "vps_num_dpb_params_minus1",
-        "vps_timing_hrd_params_present_flag",
-        "vps_extension_flag",
+        "vps_all_independent_layers_flag", "vps_max_tid_ref_present_flag",       "vps_num_ptls_minus1",
+        "vps_num_dpb_params_minus1",       "vps_timing_hrd_params_present_flag", "vps_extension_flag",
     };
     Script *s = g->script;
     script_capabilities(g);
@@ -54,16 +49,22 @@ void write_vps(Generator *g)
     script_set(s, "vps_max_layers_minus1", g->layer_count - 1);
     script_set(s, "vps_max_sublayers_minus1", g->max_temporal_id);
     script_set(s, "vps_default_ptl_dpb_hrd_max_tid_flag", 1);
-    script_set(s, "vps_ols_dpb_chroma_format", g->chroma);
-    script_set(s, "vps_ols_dpb_bitdepth_minus8", g->bit_depth - 8);
+    script_limit(s, "vps_ols_mode_idc", 0, 1);
     for (int32_t i = 0; i < g->layer_count; i++) {
         script_queue(s, "vps_layer_id", i);
-        for (int32_t j = 0; j < i; j++)
+        if (!i)
+            continue;
+        const bool dependent = g->layers[i].dependent;
+        script_queue(s, "vps_independent_layer_flag", !dependent);
+        if (!dependent)
+            script_set(s, "vps_ols_mode_idc", 1);
+        for (int32_t j = 0; j < i && dependent; j++)
             script_queue(s, "vps_direct_ref_layer_flag", j == i - 1);
-        if (i) {
-            script_queue(s, "vps_ols_dpb_pic_width", g->layers[i].width);
-            script_queue(s, "vps_ols_dpb_pic_height", g->layers[i].height);
-        }
+        const Format most = largest_format(g, i + 1);
+        script_queue(s, "vps_ols_dpb_pic_width", most.width);
+        script_queue(s, "vps_ols_dpb_pic_height", most.height);
+        script_queue(s, "vps_ols_dpb_chroma_format", most.chroma);
+        script_queue(s, "vps_ols_dpb_bitdepth_minus8", most.bit_depth - 8);
     }
     write_unit(g->writer, NAL_VPS, 0, 0);
 }
@@ -147,15 +148,15 @@ void write_sps(Generator *g, LayerPlan *layer)
     script_limit(s, "sps_conf_win_*", 0, g->chroma % 3 ? 1 : 3);
     script_set(s, "sps_log2_max_pic_order_cnt_lsb_minus4", g->poc_bits - 4);
     script_set(s, "sps_range_extension_flag", 1);
-    script_set(s, "sps_inter_layer_prediction_enabled_flag", layer->index > 0);
-    script_limit(s, "sps_idr_rpl_present_flag", layer->index > 0, 1);
+    script_set(s, "sps_inter_layer_prediction_enabled_flag", layer->dependent);
+    script_limit(s, "sps_idr_rpl_present_flag", layer->dependent, 1);
     script_limit(s, "sps_poc_msb_cycle_flag", 0, g->layer_count == 1);
     script_limit(s, "sps_num_ref_pic_lists", 0, 3);
     script_limit(s, "num_ref_entries", 0, 3);
     if (has_tool(g, TOOL_ACT) && g->chroma == VET266_CHROMA_444)
         script_set(s, "sps_max_luma_transform_size_64_flag", 0);
-    if (resizes)
-        script_set(s, "sps_virtual_boundaries_present_flag", 0);
+    if (resizes || has_tool(g, TOOL_SUBPICTURES))
+        script_set(s, "sps_virtual_boundaries_present_flag", !resizes);
     for (int32_t i = 0; i < 3; i++)
         script_chroma_qp_table(g);
     layer->picture_size[0] = layer->width;
