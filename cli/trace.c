@@ -8,11 +8,6 @@
 #include "cli/options.h"
 #include "cli/session.h"
 
-#define NAL_TYPE_NAMES                                                                                                \
-    "TRAIL|STSA|RADL|RASL|RSV_VCL_4|RSV_VCL_5|RSV_VCL_6|IDR_W_RADL|IDR_N_LP|CRA|GDR|RSV_IRAP_11|OPI|DCI|VPS|SPS|PPS|" \
-    "PREFIX_APS|SUFFIX_APS|PH|AUD|EOS|EOB|PREFIX_SEI|SUFFIX_SEI|FD|RSV_NVCL_26|RSV_NVCL_27|UNSPEC_28|UNSPEC_29|"      \
-    "UNSPEC_30|UNSPEC_31"
-
 enum { NAL_TYPES = 32, SLICE_TYPES = 0xfff };
 
 typedef struct Trace {
@@ -24,21 +19,12 @@ typedef struct Trace {
     bool any_shown;
 } Trace;
 
-static void print_nal_type(int32_t type)
-{
-    const char *name = NAL_TYPE_NAMES;
-    for (int32_t i = 0; i < type; i++)
-        name = strchr(name, '|') + 1;
-    printf("%.*s", (int32_t)strcspn(name, "|"), name);
-}
-
 static void print_headings(Trace *trace, const Vet266Place *place)
 {
     const bool new_unit = !trace->any_shown || trace->shown.nal_index != place->nal_index;
     if (new_unit) {
-        printf("NAL unit %" PRIu64 " at byte %" PRIu64 ": ", place->nal_index, place->byte_offset);
-        print_nal_type(place->nal_type);
-        putchar('\n');
+        printf("NAL unit %" PRIu64 " at byte %" PRIu64 ": %s\n", place->nal_index, place->byte_offset,
+               vet266_nal_type_name(place->nal_type));
     }
     if (place->has_position &&
         (new_unit || !trace->shown.has_position || trace->shown.x != place->x || trace->shown.y != place->y))
@@ -85,6 +71,14 @@ static void take_finding(void *user, const Vet266Finding *finding)
     print_finding(((const Trace *)user)->path, finding);
 }
 
+static int32_t find_nal_type(const char *name)
+{
+    int32_t type = NAL_TYPES - 1;
+    while (type >= 0 && strcmp(name, vet266_nal_type_name(type)) != 0)
+        type--;
+    return type;
+}
+
 /* A list such as "SPS,pps,19,slice". */
 static bool parse_nal_types(const char *list, uint32_t *types)
 {
@@ -93,14 +87,13 @@ static bool parse_nal_types(const char *list, uint32_t *types)
         const size_t length = strcspn(list, ",");
         for (size_t i = 0; i < length && i + 1 < sizeof word; i++)
             word[i] = (char)toupper((uint8_t)list[i]);
-        const int64_t number = strtoll(word, &end, 10),
-                      type = end > word && !*end ? number : find_choice(NAL_TYPE_NAMES, word);
+        const int64_t number = strtoll(word, &end, 10), type = end > word && !*end ? number : find_nal_type(word);
         if (strcmp(word, "SLICE") == 0)
             *types |= SLICE_TYPES;
         else if (type >= 0 && type < NAL_TYPES)
             *types |= 1U << type;
         else
-            return !complain("--nal takes numbers, 'slice' or names from %s, not '%.*s'", NAL_TYPE_NAMES,
+            return !complain("--nal takes numbers, 'slice' or names such as SPS, PREFIX_APS or CRA, not '%.*s'",
                              (int32_t)length, list);
         list += length;
     }

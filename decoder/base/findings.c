@@ -28,16 +28,17 @@ static void count_findings(FindingLog *log, RuleId rule, uint64_t count)
 }
 
 /* Counts a finding, and gives it a slot after all those of its own and earlier NAL units, or NULL if unlisted. */
-static Vet266Finding *add_finding(FindingLog *log, RuleId rule, const Vet266Place *place)
+static Vet266Finding *add_finding(FindingLog *log, RuleId rule, const Vet266Place *place, uint64_t least_rank)
 {
     count_findings(log, rule, 1);
     if (log->totals[rule] > VET266_LISTED_PER_RULE || log->count == log->capacity)
         return NULL;
+    const uint64_t rank = place->nal_index > least_rank ? place->nal_index : least_rank;
     int32_t at = log->count++;
-    for (; at > log->published && log->items[at - 1].place.nal_index > place->nal_index; at--)
+    for (; at > log->published && log->items[at - 1].rank > rank; at--)
         log->items[at] = log->items[at - 1];
-    log->items[at] = (Vet266Finding){.rule = &RULES[rule], .place = *place};
-    return &log->items[at];
+    log->items[at] = (LoggedFinding){{.rule = &RULES[rule], .place = *place}, rank};
+    return &log->items[at].finding;
 }
 
 void finding_log_merge(FindingLog *log, FindingLog *from)
@@ -45,10 +46,11 @@ void finding_log_merge(FindingLog *log, FindingLog *from)
     if (!from->count)
         return;
     for (int32_t i = 0; i < from->count; i++) {
-        const RuleId rule = (RuleId)(from->items[i].rule - RULES);
-        Vet266Finding *finding = add_finding(log, rule, &from->items[i].place);
+        const Vet266Finding *item = &from->items[i].finding;
+        const RuleId rule = (RuleId)(item->rule - RULES);
+        Vet266Finding *finding = add_finding(log, rule, &item->place, 0);
         if (finding)
-            *finding = from->items[i];
+            *finding = *item;
         from->totals[rule]--;
     }
     for (int32_t rule = 0; rule < RULE_COUNT; rule++)
@@ -64,7 +66,7 @@ static void name_element(Vet266Finding *finding, const char *element)
 
 void report_list(const Reporter *reporter, RuleId rule, const char *element, const char *format, va_list arguments)
 {
-    Vet266Finding *finding = add_finding(reporter->log, rule, &reporter->place);
+    Vet266Finding *finding = add_finding(reporter->log, rule, &reporter->place, reporter->log->current_unit);
     if (!finding)
         return;
     name_element(finding, element);
@@ -82,7 +84,7 @@ void report(const Reporter *reporter, RuleId rule, const char *element, const ch
 void report_range(const Reporter *reporter, RuleId rule, const char *element, int64_t value, int64_t min, int64_t max,
                   const char *reason)
 {
-    Vet266Finding *finding = add_finding(reporter->log, rule, &reporter->place);
+    Vet266Finding *finding = add_finding(reporter->log, rule, &reporter->place, reporter->log->current_unit);
     if (!finding)
         return;
     name_element(finding, element);

@@ -13,9 +13,15 @@ typedef enum RuleId {
     RULE_COUNT
 } RuleId;
 
+typedef struct LoggedFinding {
+    Vet266Finding finding;
+    uint64_t rank; /* The NAL unit that brought it to light, which may come after the one that it names. */
+} LoggedFinding;
+
 /* Findings in stream order. It never allocates: what does not fit is still counted. */
 typedef struct FindingLog {
-    Vet266Finding *items;
+    LoggedFinding *items;
+    uint64_t current_unit; /* The least rank of new findings. */
     int32_t count, capacity;
     int32_t published; /* Items before this one may have been handed out, and stay where they are. */
     uint64_t totals[RULE_COUNT];

@@ -97,3 +97,13 @@ size_t nal_stored_offset(const NalSplitter *splitter, size_t sent, size_t *curso
         ++*cursor;
     return sent - *cursor;
 }
+
+const char *vet266_nal_type_name(int32_t type)
+{
+    static const char *const NAMES[NAL_LAST + 1] = {
+        "TRAIL",      "STSA",       "RADL",        "RASL",        "RSV_VCL_4", "RSV_VCL_5", "RSV_VCL_6", "IDR_W_RADL",
+        "IDR_N_LP",   "CRA",        "GDR",         "RSV_IRAP_11", "OPI",       "DCI",       "VPS",       "SPS",
+        "PPS",        "PREFIX_APS", "SUFFIX_APS",  "PH",          "AUD",       "EOS",       "EOB",       "PREFIX_SEI",
+        "SUFFIX_SEI", "FD",         "RSV_NVCL_26", "RSV_NVCL_27", "UNSPEC_28", "UNSPEC_29", "UNSPEC_30", "UNSPEC_31"};
+    return type >= 0 && type <= NAL_LAST ? NAMES[type] : NULL;
+}

@@ -28,6 +28,7 @@ typedef enum NalType {
     NAL_PREFIX_SEI,
     NAL_SUFFIX_SEI,
     NAL_FD,
+    NAL_FIRST_UNSPECIFIED = 28,
     NAL_LAST = 31,
 } NalType;
 

@@ -31,9 +31,13 @@ bool require_range(Reader *r, RuleId rule, const char *element, int64_t value, i
 
 static uint64_t take_bits(Reader *r, const char *name, int32_t count)
 {
-    if (!require(r, (size_t)count <= r->end - r->position, r->last_unit ? RULE_STREAM_ENDS_EARLY : RULE_NAL_TRUNCATED,
-                 name, "the %s ends early, in %.*s", r->last_unit ? "stream" : "NAL unit", (int32_t)strcspn(name, "["),
-                 name))
+    const bool cut = r->last_unit && !r->in_payload;
+    if (!require(r, (size_t)count <= r->end - r->position, cut ? RULE_STREAM_ENDS_EARLY : RULE_NAL_TRUNCATED, name,
+                 "the %s ends early, in %.*s",
+                 cut             ? "stream"
+                 : r->in_payload ? "payload"
+                                 : "NAL unit",
+                 (int32_t)strcspn(name, "["), name))
         return 0;
     uint64_t value = 0;
     for (int32_t i = 0; i < count; i++, r->position++)

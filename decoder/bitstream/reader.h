@@ -38,7 +38,8 @@ typedef struct Reader {
     const uint8_t *data;
     size_t position, end; /* In bits. */
     bool failed;
-    bool last_unit; /* Running out of bits means that the stream was cut short. */
+    bool last_unit;  /* Running out of bits means that the stream was cut short. */
+    bool in_payload; /* `end` is that of a payload with a stated size. */
     Syntax syntax;
     Reporter reporter;
     Tracer tracer;

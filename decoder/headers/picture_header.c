@@ -80,7 +80,7 @@ static void parse_filter_tools(Reader *r, const Sps *sps, const Pps *pps, Pictur
         U(ph, ph_scaling_list_aps_id, 3, 0, MAX_APS - 1);
     ph->virtual_boundaries = sps->virtual_boundaries;
     if (sps->sps_virtual_boundaries_enabled_flag && !sps->sps_virtual_boundaries_present_flag &&
-        read_flag(r, "ph_virtual_boundaries_present_flag"))
+        FLAG(ph, ph_virtual_boundaries_present_flag))
         parse_virtual_boundaries(r, true, pps->width, pps->height, &ph->virtual_boundaries);
 }
 

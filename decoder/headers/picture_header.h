@@ -30,7 +30,7 @@ typedef struct PictureHeader {
     bool ph_lmcs_enabled_flag, ph_chroma_residual_scale_flag, ph_explicit_scaling_list_enabled_flag;
     int32_t ph_lmcs_aps_id, ph_scaling_list_aps_id;
     VirtualBoundaries virtual_boundaries;
-    bool ph_pic_output_flag;
+    bool ph_virtual_boundaries_present_flag, ph_pic_output_flag;
     SplitLimits split_limits[TREE_KINDS];
     int32_t cu_qp_delta_subdiv[2], cu_chroma_qp_offset_subdiv[2]; /* Intra slices, inter slices. */
     bool ph_temporal_mvp_enabled_flag, ph_mmvd_fullpel_only_flag, ph_mvd_l1_zero_flag;

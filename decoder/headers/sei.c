@@ -51,7 +51,7 @@ static uint64_t read_byte_sum(Reader *r, const char *name)
 }
 
 /* 7.3.6 and D.2.1. A payload has a stated size, so a fault inside one does not spoil the next. */
-static void parse_sei_message(Reader *r, bool suffix, Sei *sei)
+static void parse_sei_message(Reader *r, bool suffix, bool thorough, Sei *sei)
 {
     const uint64_t type = read_byte_sum(r, "payload_type_byte");
     const uint64_t size = read_byte_sum(r, "payload_size_byte");
@@ -62,10 +62,12 @@ static void parse_sei_message(Reader *r, bool suffix, Sei *sei)
         return;
     Reader payload = *r;
     payload.end = r->position + 8 * (size_t)size;
-    payload.last_unit = false;
+    payload.in_payload = true;
     reader_enter(&payload, "D.12", RULE_SEI_RANGE);
     if (type == SEI_DECODED_PICTURE_HASH && suffix)
         parse_picture_hash(&payload, &sei->hash);
+    else if (type == SEI_BUFFERING_PERIOD && !suffix && thorough)
+        parse_buffering_period(&payload);
     else if (type == SEI_USER_DATA_UNREGISTERED)
         parse_user_data(&payload, sei);
     else if (type == SEI_FRAME_FIELD_INFO && !suffix && read_flag(&payload, "ffi_field_pic_flag"))
@@ -74,13 +76,13 @@ static void parse_sei_message(Reader *r, bool suffix, Sei *sei)
 }
 
 /* 7.3.2.9 */
-void parse_sei(Reader *r, bool suffix, Sei *sei)
+void parse_sei(Reader *r, bool suffix, bool thorough, Sei *sei)
 {
     reader_enter(r, "7.3.6", RULE_SEI_RANGE);
     *sei = (Sei){0};
     /* Messages are whole bytes, so more than the one byte of trailing bits means another message. */
     do
-        parse_sei_message(r, suffix, sei);
+        parse_sei_message(r, suffix, thorough, sei);
     while (!r->failed && r->end - r->position > 8);
     read_trailing_bits(r);
 }

@@ -4,6 +4,7 @@
 #include "bitstream/reader.h"
 
 typedef enum SeiType {
+    SEI_BUFFERING_PERIOD = 0,
     SEI_USER_DATA_UNREGISTERED = 5,
     SEI_DECODED_PICTURE_HASH = 132,
     SEI_FRAME_FIELD_INFO = 168,
@@ -29,7 +30,9 @@ typedef struct Sei {
 /* Marks user data whose one further byte is the Vet266Escape that the stream uses. */
 extern const uint8_t ESCAPE_NOTICE_UUID[UUID_BYTES];
 
-void parse_sei(Reader *r, bool suffix, Sei *sei);
+/* With `thorough`, it also reads the messages that only rules and traces need. */
+void parse_sei(Reader *r, bool suffix, bool thorough, Sei *sei);
+void parse_buffering_period(Reader *r);
 const char *hash_element(HashType type);
 
 static inline int32_t hash_bytes(HashType type)

@@ -107,6 +107,7 @@ const Stored *store_parse(Store *store, Reader *r, const NalHeader *nal)
     } else {
         pool_release(slot->set);
         slot->set = set;
+        slot->version = ++store->versions;
     }
     slot->nal = *nal;
     slot->place = r->reporter.place;

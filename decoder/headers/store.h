@@ -8,6 +8,7 @@
 /* A set, and the NAL unit that last carried it. */
 typedef struct Stored {
     const void *set;
+    uint64_t version; /* Differs for each content that the store has held; never 0. */
     NalHeader nal;
     Vet266Place place;
 } Stored;
@@ -16,7 +17,7 @@ enum { CACHED_LAYOUTS = 4 };
 
 typedef struct Store {
     Allocator *allocator;
-    uint64_t max_samples;
+    uint64_t max_samples, versions;
     Pool vps_pool, sps_pool, pps_pool, aps_pool, layout_pool;
     Stored vps[MAX_VPS], sps[MAX_SPS], pps[MAX_PPS], aps[APS_TYPES][MAX_APS];
     const Layout *layouts[CACHED_LAYOUTS];

@@ -59,7 +59,7 @@ void parse_vui_payload(Reader *r, Vet266Display *display)
         return;
     Reader payload = *r;
     payload.end = r->position + bits;
-    payload.last_unit = false;
+    payload.in_payload = true;
     reader_enter(&payload, "7.3.2.21", RULE_VUI_RANGE);
     parse_vui_parameters(&payload, display);
     r->position = payload.end;

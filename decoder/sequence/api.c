@@ -201,10 +201,9 @@ const Vet266Finding *vet266_receive_finding(Vet266Decoder *d)
 {
     /* A picture that is still being decoded may yet have findings that come before those of later NAL units. */
     const Job *oldest = d->scheduler.jobs ? d->scheduler.jobs : d->job;
-    if (d->log.published == d->log.count ||
-        (oldest && d->findings[d->log.published].place.nal_index >= oldest->place.nal_index))
+    if (d->log.published == d->log.count || (oldest && d->findings[d->log.published].rank >= oldest->place.nal_index))
         return NULL;
-    return &d->findings[d->log.published++];
+    return &d->findings[d->log.published++].finding;
 }
 
 uint64_t vet266_rule_count(const Vet266Decoder *d, size_t rule_index)

@@ -79,7 +79,7 @@ struct Vet266Decoder {
     bool may_lack_references;
 
     FindingLog log;
-    Vet266Finding findings[RULE_COUNT * VET266_LISTED_PER_RULE];
+    LoggedFinding findings[RULE_COUNT * VET266_LISTED_PER_RULE];
 };
 
 typedef struct Vet266Decoder Decoder;

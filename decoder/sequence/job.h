@@ -46,7 +46,7 @@ typedef struct Job {
     int32_t parsed_rows; /* The parser's own count, which it publishes as done[STAGE_PARSE]. */
     Hasher hasher;
     FindingLog log;
-    Vet266Finding findings[JOB_FINDINGS];
+    LoggedFinding findings[JOB_FINDINGS];
 
     /* Under the scheduler's lock. */
     int32_t done[STAGES]; /* CTU rows. */

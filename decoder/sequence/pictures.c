@@ -1,5 +1,6 @@
 /* The life of a picture: its order count (8.3.1), its start (8.1.2, C.5.2.2), and its job's end. */
 #include "sequence/decoder.h"
+#include "verify/profiles.h"
 
 static void recycle_job(Decoder *d, Job *job)
 {
@@ -169,6 +170,29 @@ static void leave_sequence(Decoder *d, const SliceHeader *sh)
         dpb_empty(&d->dpb, !sh->sh_no_output_of_prior_pics_flag);
 }
 
+static void apply_picture_rules(Decoder *d, const Reporter *reporter, const OperatingPoint *point)
+{
+    PictureContext context = {
+        .facts = &d->job->picture->facts,
+        .ph = &d->ph,
+        .store = &d->store,
+        .vps = point->vps,
+        .ols = point->ols,
+        .header_in_slice = d->ph_nal.type != NAL_PH,
+        .output = d->output,
+        .dpb_limits = &d->dpb.limits,
+    };
+    /* Other layers keep their references until their own pictures of the access unit come. */
+    for (const Picture *picture = d->dpb.pictures; picture; picture = picture->next_in_dpb)
+        context.dpb_fullness += !picture->is_stand_in && picture->marking != UNUSED_FOR_REFERENCE &&
+                                picture->view.layer == context.facts->layer;
+    const Profile *profile = find_profile(d->job->picture->view.profile);
+    COVER(d->coverage, "A.4.1 A.4.2 C.4");
+    if (profile)
+        COVER(d->coverage, profile->clause);
+    verify_picture(&d->verifier, reporter, &context);
+}
+
 void start_picture(Decoder *d, Reader *r, const NalHeader *nal, const SliceHeader *sh)
 {
     const PictureHeader *ph = &d->ph;
@@ -225,6 +249,8 @@ void start_picture(Decoder *d, Reader *r, const NalHeader *nal, const SliceHeade
         dpb_make_room(&d->dpb);
     else
         dpb_remove_unused(&d->dpb);
+    if (d->settings.all_rules)
+        apply_picture_rules(d, &r->reporter, &point);
     take_parameter_sets(d, r, &job->scene);
     if (r->failed) {
         job->scene.ph.ph_lmcs_enabled_flag = false;
@@ -242,6 +268,8 @@ void finish_picture(Decoder *d, bool ends_stream)
     if (!job)
         return;
     job->ends_stream = ends_stream;
+    if (d->settings.all_rules && !job->unclaimed)
+        verify_picture_end(&d->verifier, &d->log);
     /* A picture of which nothing arrived is kept for reference, but not shown. */
     dpb_picture_done(&d->dpb, job->picture, d->output && job->slices);
     scheduler_submit(&d->scheduler, job);

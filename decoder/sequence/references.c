@@ -209,11 +209,10 @@ void resolve_references(Decoder *d, Reader *r, Slice *slice)
         for (int32_t i = 0; i < shared->lists[list].rpl.num_ref_entries && !r->failed; i++) {
             Picture *picture = find_picture(d, &wanted[i]);
             const bool active = i < slice->header.active_refs[list];
-            if (d->settings.all_rules && !d->may_lack_references)
+            if (d->settings.all_rules && picture)
                 verify_reference(&d->verifier, &r->reporter,
-                                 &(ReferenceFacts){wanted[i].kind, active, wanted[i].poc,
-                                                   picture ? &picture->facts : NULL,
-                                                   picture && picture->marking == LONG_TERM_REFERENCE});
+                                 &(ReferenceFacts){wanted[i].kind, active, &picture->facts,
+                                                   picture->marking == LONG_TERM_REFERENCE});
             if (!active)
                 continue;
             const bool room = job->reference_count < MAX_JOB_REFERENCES;

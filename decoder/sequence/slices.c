@@ -78,6 +78,10 @@ static bool add_slice(Decoder *d, Reader *r, const NalHeader *nal, Slice *slice)
         d->output = false;
     require(r, job->slice_count < MAX_SLICES, RULE_LIMIT_SLICES, NULL,
             "the picture has more than %d slices, which no level allows", MAX_SLICES);
+    if (d->settings.all_rules) {
+        COVER(d->coverage, "7.4.2.4.5");
+        verify_slice(&d->verifier, &r->reporter, nal, &d->store, &d->ph, &slice->header);
+    }
     resolve_filters(d, r, slice);
     resolve_references(d, r, slice);
     if (r->failed)
@@ -98,6 +102,8 @@ static bool add_slice(Decoder *d, Reader *r, const NalHeader *nal, Slice *slice)
 void decode_slice(Decoder *d, Reader *r, const NalHeader *nal)
 {
     const bool has_ph = parse_slice_header_start(r);
+    if (d->settings.all_rules)
+        verify_slice_unit(&d->verifier, &r->reporter, nal, has_ph);
     if (has_ph)
         decode_picture_header(d, r, nal);
     if (r->failed || (d->state == SKIPPING && nal->layer_id == d->ph_nal.layer_id))

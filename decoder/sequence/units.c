@@ -3,6 +3,7 @@
 
 Reader unit_reader(Decoder *d)
 {
+    d->log.current_unit = d->nal_index;
     return (Reader){
         .reporter = {&d->log, {.nal_index = d->nal_index++, .byte_offset = d->splitter.unit_offset}},
         .tracer = {d->settings.trace, d->settings.user, d->coverage},
@@ -20,7 +21,7 @@ static void decode_sei(Decoder *d, Reader *r, const NalHeader *nal)
     }
     COVER(d->coverage, "7.3.2.9 7.4.3.9 D.2.1");
     Sei sei;
-    parse_sei(r, suffix, &sei);
+    parse_sei(r, suffix, d->settings.all_rules || d->settings.trace, &sei);
     if (sei.hash.components && of_picture && d->settings.verify_hashes) {
         d->job->hash = sei.hash;
         d->job->hash_place = r->reporter.place;
@@ -89,6 +90,8 @@ static void decode_payload(Decoder *d, Reader *r, const NalHeader *nal)
         finish_picture(d, false);
         d->access_unit.ended = true;
         parse_aud(r, &aud);
+        if (!r->failed)
+            verify_delimiter(&d->verifier, &aud);
         break;
     case NAL_EOS:
     case NAL_EOB:
@@ -114,14 +117,20 @@ void decode_unit(Decoder *d, Reader *r)
     if (!r->source && r->end >= 16)
         r->reporter.place.nal_type = r->data[1] >> 3;
     read_nal_header(r, &nal);
-    /* 7.4.2.2: decoders ignore units with reserved values. */
-    if (r->failed || nal.nuh_reserved_zero_bit || nal.layer_id > MAX_LAYER_ID)
-        return;
-    if (is_dropped(d, &nal)) {
-        COVER(d->coverage, "C.6");
+    if (r->failed || is_dropped(d, &nal)) {
+        if (!r->failed)
+            COVER(d->coverage, "C.6");
+        if (r->failed || nal.type <= NAL_RESERVED_IRAP)
+            verify_gap(&d->verifier);
         return;
     }
     r->reporter.place.has_layer = true;
     r->reporter.place.layer = nal.layer_id;
-    decode_payload(d, r, &nal);
+    if (d->settings.all_rules) {
+        COVER(d->coverage, "7.4.2.4.2 7.4.2.4.3 7.4.2.4.4");
+        verify_unit(&d->verifier, &r->reporter, &nal);
+    }
+    /* 7.4.2.2: decoders ignore units with reserved values. */
+    if (!nal.nuh_reserved_zero_bit && nal.layer_id <= MAX_LAYER_ID)
+        decode_payload(d, r, &nal);
 }

@@ -50,6 +50,9 @@ typedef struct Vet266Place {
     bool has_layer, has_poc, has_position;
 } Vet266Place;
 
+/* Such as "SPS"; NULL outside 0..31. */
+VET266_API const char *vet266_nal_type_name(int32_t type);
+
 typedef struct Vet266Finding {
     const Vet266Rule *rule;
     Vet266Place place;
