@@ -5,37 +5,45 @@
 #include "cli/options.h"
 #include "cli/session.h"
 
+/* The lists of the JSON result. */
 typedef struct Check {
-    const char *path;
-    cJSON *findings, *unlisted; /* NULL for text. */
+    cJSON *findings, *unlisted, *container;
 } Check;
 
 static void take_finding(void *user, const Vet266Finding *finding)
 {
-    const Check *check = user;
-    if (check->findings)
-        cJSON_AddItemToArray(check->findings, finding_to_json(finding));
-    else
-        print_finding(check->path, finding);
+    cJSON_AddItemToArray(((const Check *)user)->findings, finding_to_json(finding));
 }
 
 static void take_repeats(void *user, const Vet266Rule *rule, uint64_t unlisted)
 {
-    const Check *check = user;
-    if (check->unlisted)
-        cJSON_AddNumberToObject(check->unlisted, rule->id, (double)unlisted);
-    else
-        print_repeats(check->path, rule, unlisted);
+    cJSON_AddNumberToObject(((const Check *)user)->unlisted, rule->id, (double)unlisted);
 }
 
-static ExitStatus check_file(const char *path, const Vet266Settings *settings, bool json)
+static void take_container_fault(void *user, uint64_t offset, const char *message)
 {
-    Check check = {path, json ? cJSON_CreateArray() : NULL, json ? cJSON_CreateObject() : NULL};
-    Session session = {
-        .path = path, .settings = *settings, .user = &check, .on_finding = take_finding, .on_repeats = take_repeats};
+    cJSON *fault = cJSON_CreateObject();
+    cJSON_AddStringToObject(fault, "message", message);
+    cJSON_AddNumberToObject(fault, "byte_offset", (double)offset);
+    cJSON_AddItemToArray(((const Check *)user)->container, fault);
+}
+
+static ExitStatus check_file(Session session, const char *path, bool json)
+{
+    Check check = {0};
+    session.path = path;
+    session.prints = !json;
+    if (json) {
+        check = (Check){cJSON_CreateArray(), cJSON_CreateObject(), cJSON_CreateArray()};
+        session.user = &check;
+        session.on_finding = take_finding;
+        session.on_repeats = take_repeats;
+        session.on_container_fault = take_container_fault;
+    }
     const ExitStatus status = run_session(&session);
     const char *verdict = status == EXIT_FINE ? "pass" : status == EXIT_UNSUPPORTED ? "unsupported" : "fail";
-    if (session.failure[0])
+
+    if (json && session.failure[0])
         complain("%s: %s", path, session.failure);
     if (json) {
         cJSON *result = cJSON_CreateObject();
@@ -44,12 +52,14 @@ static ExitStatus check_file(const char *path, const Vet266Settings *settings, b
         cJSON_AddNumberToObject(result, "pictures", (double)session.pictures);
         cJSON_AddItemToObject(result, "findings", check.findings);
         cJSON_AddItemToObject(result, "unlisted", check.unlisted);
+        cJSON_AddItemToObject(result, "container_faults", check.container);
         if (session.failure[0])
             add_text(result, "failure", session.failure);
         print_json_line(result);
     } else if (!session.failure[0]) {
         printf("%s: %s (pictures %" PRIu64 ", hashes verified %" PRIu64 ", errors %" PRIu64 ", warnings %" PRIu64 ")\n",
-               path, verdict, session.pictures, session.verified, session.errors, session.warnings);
+               path, verdict, session.pictures, session.verified, session.errors + session.container_faults,
+               session.warnings);
     }
     fflush(stdout);
     return status;
@@ -63,17 +73,17 @@ static int32_t urgency(ExitStatus status)
 
 static ExitStatus run(int32_t argc, char **argv)
 {
-    Vet266Settings settings;
-    vet266_default_settings(&settings);
-    settings.all_rules = true;
+    Session session = {0};
+    vet266_default_settings(&session.settings);
+    session.settings.all_rules = true;
     bool json = false;
     const int32_t count = parse_options(
-        argc, argv, (const Option[]){FLAG_OPTION("--json", &json), DECODER_OPTIONS(&settings), END_OF_OPTIONS});
+        argc, argv, (const Option[]){FLAG_OPTION("--json", &json), SESSION_OPTIONS(&session), END_OF_OPTIONS});
     if (count <= 0)
         return count < 0 ? EXIT_USAGE : complain("check takes one or more inputs, as in: vet266 check clip.266");
     ExitStatus worst = EXIT_FINE;
     for (int32_t i = 0; i < count; i++) {
-        const ExitStatus status = check_file(argv[i], &settings, json);
+        const ExitStatus status = check_file(session, argv[i], json);
         if (urgency(status) > urgency(worst))
             worst = status;
     }
@@ -84,7 +94,7 @@ const Command check_command = {
     "check",
     "Applies every rule to streams, and prints findings and a verdict",
     "usage: vet266 check IN... [--json] [OPTIONS]\n\n"
-    "  --json             print one JSON object for each input, each on one line\n" DECODER_OPTIONS_HELP
+    "  --json             print one JSON object for each input, each on one line\n" SESSION_OPTIONS_HELP
     "\nexample: vet266 check --json *.266\n",
     run,
 };

@@ -28,8 +28,15 @@ typedef struct Command {
 
 /* Prints "vet266: ..." on stderr, and returns EXIT_USAGE. */
 __attribute__((format(printf, 1, 2))) ExitStatus complain(const char *format, ...);
+/* If stderr is a terminal, keeps one line there up to date, until it is cleared. */
+__attribute__((format(printf, 1, 2))) void show_status(const char *format, ...);
+void clear_status(void);
 /* Seconds since some fixed time. */
 double now(void);
+uint64_t greatest_common_divisor(uint64_t a, uint64_t b);
 
 /* Whether writing `output` would overwrite `input`; "-" is standard input or output. */
 bool is_same_file(const char *input, const char *output);
+
+/* Whether pictures may go to `output`: not over the input, nor to a terminal. If not, it has said why. */
+bool may_write_pictures(const char *input, const char *output);

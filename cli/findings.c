@@ -15,6 +15,7 @@ void print_finding(const char *path, const Vet266Finding *finding)
 {
     const Vet266Rule *rule = finding->rule;
     const Vet266Place *place = &finding->place;
+    clear_status();
     fprintf(stderr, "%s: %s: %s", path, severity_name(rule->severity), finding->message);
     if (rule->severity == VET266_UNSUPPORTED) {
         fprintf(stderr, " [%s]\n", rule->id);
@@ -33,7 +34,14 @@ void print_finding(const char *path, const Vet266Finding *finding)
 
 void print_repeats(const char *path, const Vet266Rule *rule, uint64_t unlisted)
 {
+    clear_status();
     fprintf(stderr, "%s: note: %" PRIu64 " more of [%s] are not listed\n", path, unlisted, rule->id);
+}
+
+void print_container_fault(const char *path, uint64_t offset, const char *message)
+{
+    clear_status();
+    fprintf(stderr, "%s: container error at byte %" PRIu64 ": %s\n", path, offset, message);
 }
 
 void add_place(cJSON *object, const Vet266Place *place)

@@ -9,6 +9,7 @@ const char *severity_name(Vet266Severity severity);
 /* Session callbacks that print to stderr; `path` is the input's name. */
 void print_finding(const char *path, const Vet266Finding *finding);
 void print_repeats(const char *path, const Vet266Rule *rule, uint64_t unlisted);
+void print_container_fault(const char *path, uint64_t offset, const char *message);
 
 /* Adds nal_index, byte_offset and, where they apply, layer, poc, x and y. */
 void add_place(cJSON *object, const Vet266Place *place);

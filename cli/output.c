@@ -1,6 +1,7 @@
 #include "cli/output.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -35,12 +36,13 @@ static void write_y4m_header(const Output *output, const Vet266Picture *frame, c
 {
     const Vet266Display *display = &frame->display;
     const int32_t depth = depth_of(output, frame);
-    const uint64_t fields = interlacing == 'p' ? 1 : 2;
-    fprintf(output->file, "YUV4MPEG2 W%d H%d F%u:%llu I%c A%u:%u C%s", frame->planes[0].width, frame->planes[0].height,
-            display->rate_numerator ? display->rate_numerator : 25,
-            display->rate_numerator ? (unsigned long long)(fields * display->rate_denominator) : 1ULL, interlacing,
-            display->aspect_numerator, display->aspect_denominator,
-            frame->chroma == VET266_CHROMA_400 ? "mono" : SAMPLING[frame->chroma]);
+    const uint64_t frames = display->rate_numerator ? display->rate_numerator : 25;
+    const uint64_t seconds =
+        !display->rate_numerator ? 1 : (interlacing == 'p' ? 1ULL : 2ULL) * display->rate_denominator;
+    const uint64_t divisor = greatest_common_divisor(frames, seconds);
+    fprintf(output->file, "YUV4MPEG2 W%d H%d F%" PRIu64 ":%" PRIu64 " I%c A%u:%u C%s", frame->planes[0].width,
+            frame->planes[0].height, frames / divisor, seconds / divisor, interlacing, display->aspect_numerator,
+            display->aspect_denominator, frame->chroma == VET266_CHROMA_400 ? "mono" : SAMPLING[frame->chroma]);
     if (depth > 8)
         fprintf(output->file, frame->chroma == VET266_CHROMA_400 ? "%d" : "p%d", depth);
     else if (frame->chroma == VET266_CHROMA_420)
@@ -89,10 +91,13 @@ static void write_frame(Output *output, const Vet266Picture *first, const Vet266
         if (output->y4m && output->file)
             write_y4m_header(output, &frame, !second ? 'p' : bottom_first ? 'b' : 't');
     }
-    output->format_changed |= output->y4m && !same_format(output, &frame, &output->first);
+    const bool changes = output->frames && !same_format(output, &frame, &output->last);
+    output->format_changed |= output->y4m && changes;
     if (output->format_changed)
         return;
     output->frames++;
+    output->changes += changes;
+    output->last = frame;
     if (output->y4m && output->file)
         fputs("FRAME\n", output->file);
     const Vet266Picture *fields[2] = {bottom_first ? second : first, bottom_first ? first : second};

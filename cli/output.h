@@ -21,10 +21,10 @@ typedef struct Output {
     void (*on_line)(void *user, const OutputLine *line); /* May be NULL. */
     void *user;
 
-    uint64_t frames;
+    uint64_t frames, changes; /* The second: of size or format. */
     MD5_CTX md5;
-    Vet266Picture first;      /* The format of the first frame, without its samples. */
-    Vet266Picture held_field; /* A copy of a field that waits for its partner. */
+    Vet266Picture first, last; /* The formats of these frames, without their samples. */
+    Vet266Picture held_field;  /* A copy of a field that waits for its partner. */
     uint16_t *held_samples;
     bool holds_field;
     int32_t error;       /* An errno value, once writing has failed. */

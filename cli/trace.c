@@ -103,7 +103,7 @@ static bool parse_nal_types(const char *list, uint32_t *types)
 static ExitStatus run(int32_t argc, char **argv)
 {
     Trace trace = {.nal_types = UINT32_MAX, .poc = INT32_MIN};
-    Session session = {.user = &trace, .on_picture = take_picture, .on_finding = take_finding};
+    Session session = {.user = &trace, .on_picture = take_picture, .on_finding = take_finding, .prints = true};
     vet266_default_settings(&session.settings);
     session.settings.user = &trace;
     session.settings.trace = take_element;
@@ -113,7 +113,7 @@ static ExitStatus run(int32_t argc, char **argv)
         TEXT_OPTION("--nal", &types),
         INTEGER_OPTION("--poc", &trace.poc, -INT32_MAX, INT32_MAX),
         TEXT_OPTION("--cu", &cu),
-        DECODER_OPTIONS(&session.settings),
+        SESSION_OPTIONS(&session),
         END_OF_OPTIONS,
     };
     const int32_t count = parse_options(argc, argv, options);
@@ -126,10 +126,7 @@ static ExitStatus run(int32_t argc, char **argv)
     trace.by_cu = cu;
     trace.by_poc = trace.poc != INT32_MIN;
     trace.path = session.path = argv[0];
-    const ExitStatus status = run_session(&session);
-    if (session.failure[0])
-        complain("%s: %s", session.path, session.failure);
-    return status;
+    return run_session(&session);
 }
 
 const Command trace_command = {
@@ -139,7 +136,7 @@ const Command trace_command = {
     "  --json             print JSON Lines\n"
     "  --nal TYPES        only these NAL unit types: names, numbers or 'slice', as in SPS,PPS\n"
     "  --poc N            only the slice data and suffix SEI of pictures with this order count\n"
-    "  --cu X,Y           only the blocks whose top left luma sample is here\n" DECODER_OPTIONS_HELP
+    "  --cu X,Y           only the blocks whose top left luma sample is here\n" SESSION_OPTIONS_HELP
     "\nexample: vet266 trace clip.266 --poc 0 --cu 0,16\n",
     run,
 };

@@ -15,6 +15,7 @@ typedef struct Observed {
     bool has_first;
     Vet266Finding first; /* The one that an expectation is about. */
     uint8_t profile;
+    char container_fault[200]; /* The first. */
 } Observed;
 
 cJSON *set_outcome(cJSON *entry, Outcome outcome, const char *format, ...)
@@ -62,6 +63,13 @@ static void take_finding(void *user, const Vet266Finding *finding)
     }
 }
 
+static void take_container_fault(void *user, uint64_t offset, const char *message)
+{
+    Observed *seen = user;
+    if (!seen->container_fault[0])
+        snprintf(seen->container_fault, sizeof seen->container_fault, "at byte %" PRIu64 ", %s", offset, message);
+}
+
 static void take_coverage(void *user, const Vet266Coverage *coverage)
 {
     const Observed *seen = user;
@@ -98,11 +106,13 @@ static cJSON *conclude(const Observed *seen, const Session *session, const char 
     const Case *c = seen->c;
     const Vet266Finding *first = seen->has_first ? &seen->first : NULL;
     const Vet266Rule *expected = c->finding.rule;
-    if (session->failure[0])
+    if (session->failure[0] && !first)
         return set_outcome(seen->entry, session->unreadable ? OUTCOME_MISSING : OUTCOME_UNSUPPORTED, "%s",
                            session->failure);
     if (first && first->rule != expected && first->rule->severity == VET266_UNSUPPORTED)
         return set_outcome(seen->entry, OUTCOME_UNSUPPORTED, "%s", first->message);
+    if (seen->container_fault[0] && !c->ignores_findings)
+        return set_outcome(seen->entry, OUTCOME_ERROR, "container error: %s", seen->container_fault);
     if (expected && !first)
         return set_outcome(seen->entry, OUTCOME_MISMATCH, "expected [%s], but found nothing", expected->id);
     if (expected && !is_expected(&c->finding, first))
@@ -132,6 +142,7 @@ cJSON *judge_own_decoder(const Trial *trial)
     session.user = &seen;
     session.on_picture = take_picture;
     session.on_finding = take_finding;
+    session.on_container_fault = take_container_fault;
     output_start(&seen.output);
     run_session(&session);
     output_finish(&seen.output, md5);

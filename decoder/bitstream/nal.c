@@ -61,6 +61,26 @@ size_t nal_splitter_feed(NalSplitter *splitter, const uint8_t *data, size_t size
     return at;
 }
 
+void nal_splitter_load(NalSplitter *splitter, const uint8_t *data, size_t size)
+{
+    splitter->in_unit = true;
+    splitter->unit_offset = splitter->position;
+    for (size_t at = 0; at < size && !splitter->out_of_memory;) {
+        at += nal_splitter_feed(splitter, data + at, size - at);
+        if (splitter->complete)
+            store(splitter, &splitter->unit, "\0\0\1", 3);
+        splitter->forbidden_bytes |= splitter->complete;
+        splitter->complete = false;
+    }
+}
+
+void nal_splitter_move(NalSplitter *splitter, uint64_t position)
+{
+    splitter->position = position;
+    if (!splitter->unit.size && !splitter->zeros)
+        splitter->unit_offset = position;
+}
+
 void nal_splitter_next(NalSplitter *splitter)
 {
     splitter->unit.size = splitter->removed.size = 0;

@@ -71,6 +71,11 @@ typedef struct NalSplitter {
 /* Consumes bytes up to the end of a unit, and returns their number. If `complete` is then set, the unit is ready
  * until nal_splitter_next. */
 size_t nal_splitter_feed(NalSplitter *splitter, const uint8_t *data, size_t size);
+/* Takes all the bytes as one unit, in which a start code is forbidden. The splitter must be waiting for a start code.
+ */
+void nal_splitter_load(NalSplitter *splitter, const uint8_t *data, size_t size);
+/* Sets the position of the next byte. */
+void nal_splitter_move(NalSplitter *splitter, uint64_t position);
 void nal_splitter_next(NalSplitter *splitter);
 /* Forgets any partial unit, and waits for a start code. */
 void nal_splitter_restart(NalSplitter *splitter);

@@ -33,6 +33,15 @@ static bool are_valid(const Vet266Settings *s)
            s->max_tid < MAX_SUBLAYERS && (uint32_t)s->escape <= VET266_ESCAPE_FIXED && !s->allocate == !s->release;
 }
 
+/* Settings from a later header than this library's must not ask for what it does not know. */
+static bool has_known_size(const Vet266Settings *s)
+{
+    for (size_t i = sizeof *s; i < s->size; i++)
+        if (((const uint8_t *)s)[i])
+            return false;
+    return s->size >= offsetof(Vet266Settings, user);
+}
+
 static int32_t core_count(void)
 {
 #ifdef CPU_COUNT
@@ -50,6 +59,7 @@ static void restart(Decoder *d)
     memset(d->layers, 0, sizeof d->layers);
     d->access_unit.ended = true;
     d->field = VET266_FRAME;
+    d->sequence_has_begun = false;
     d->verifier = (Verifier){0};
 }
 
@@ -61,7 +71,7 @@ Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *given, BinSou
         memcpy(&settings, given, given->size < sizeof settings ? given->size : sizeof settings);
     if (decoder)
         *decoder = NULL;
-    if (!decoder || (given && given->size < offsetof(Vet266Settings, user)) || !are_valid(&settings))
+    if (!decoder || (given && !has_known_size(given)) || !are_valid(&settings))
         return VET266_BAD_ARGUMENT;
     Allocator first;
     allocator_init(&first, &settings);
@@ -73,7 +83,8 @@ Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *given, BinSou
     allocator_init(&d->allocator, &settings);
     atomic_store(&d->allocator.used, atomic_load(&first.used));
     d->bin_source = source;
-    d->lockstep = source || settings.trace || settings.strict;
+    d->lockstep = source || settings.trace || settings.strict || settings.blocks;
+    d->length_bytes = 4;
     tools_init(&d->tools, settings.simd, source || settings.trace || settings.coverage);
     d->chunks = (ChunkPool){PTHREAD_MUTEX_INITIALIZER, &d->allocator, NULL};
     d->slice_pool = (Pool){&d->allocator, sizeof(Slice), NULL};
@@ -120,7 +131,7 @@ static void stop_if_needed(Decoder *d)
     d->stopped = true;
 }
 
-static void take_unit(Decoder *d, bool last)
+void take_unit(Decoder *d, bool last)
 {
     const NalSplitter *splitter = &d->splitter;
     Reader r = unit_reader(d);
@@ -133,18 +144,13 @@ static void take_unit(Decoder *d, bool last)
                "%" PRIu64 " bytes before the first start code are not zero", splitter->stray_bytes);
     if (splitter->forbidden_bytes)
         report(&r.reporter, RULE_NAL_EMULATION, "emulation_prevention_three_byte",
-               "the NAL unit holds 00 00 00, 00 00 02, or 00 00 03 before a byte over 03");
+               "the NAL unit holds 00 00 00, 00 00 01, 00 00 02, or 00 00 03 before a byte over 03");
     if (splitter->out_of_memory)
         report_no_memory(&r.reporter);
     else if (splitter->in_unit)
         decode_unit(d, &r);
     nal_splitter_next(&d->splitter);
     stop_if_needed(d);
-}
-
-static bool has_picture_ready(const Decoder *d)
-{
-    return d->dpb.output && d->dpb.output->finished;
 }
 
 Vet266Status vet266_send(Vet266Decoder *d, const uint8_t *data, size_t size, size_t *consumed)
@@ -162,6 +168,11 @@ Vet266Status vet266_send(Vet266Decoder *d, const uint8_t *data, size_t size, siz
             take_unit(d, false);
     }
     return d->stopped ? VET266_STOPPED : VET266_OK;
+}
+
+void vet266_set_offset(Vet266Decoder *d, uint64_t byte_offset)
+{
+    nal_splitter_move(&d->splitter, byte_offset);
 }
 
 void vet266_set_timestamp(Vet266Decoder *d, int64_t timestamp, uint64_t tag)

@@ -61,8 +61,11 @@ struct Vet266Decoder {
     NalSplitter splitter;
     uint64_t nal_index, picture_count;
     Stamp next_stamp, unit_stamp;
+    uint8_t length_bytes; /* Before each NAL unit of a sample. */
     bool stopped;
 
+    Vet266Sequence sequence;
+    bool sequence_has_begun;
     Opi opi;
     const Stored *latest_vps;
     Layer layers[MAX_LAYERS];
@@ -90,6 +93,22 @@ Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *settings, Bin
 Reader unit_reader(Decoder *d);
 /* Acts on one NAL unit. */
 void decode_unit(Decoder *d, Reader *r);
+
+/* Acts on the unit that the splitter holds; `last` if the stream ends with it. */
+void take_unit(Decoder *d, bool last);
+
+static inline bool has_picture_ready(const Decoder *d)
+{
+    return d->dpb.output && d->dpb.output->finished;
+}
+
+/* ---- sequence/description.c and blocks.c ---- */
+
+Vet266Sequence describe_sequence(const Sps *sps, const OperatingPoint *point);
+/* Tells the caller of an SPS that has come before any picture. */
+void announce_sequence(Decoder *d, const Sps *sps, int32_t layer);
+/* The job's slices must have been parsed, and nothing more done. */
+void keep_blocks(Job *job, Allocator *allocator);
 
 /* ---- sequence/pictures.c ---- */
 
@@ -120,3 +139,5 @@ OperatingPoint choose_operating_point(const Decoder *d, Reader *r, const Sps *sp
 /* Whether the unit lies outside the operating point, as far as is known without parsing it. */
 bool is_dropped(const Decoder *d, const NalHeader *nal);
 int32_t highest_sublayer(const Decoder *d);
+/* From a set of layers by their index in the VPS to one by nuh_layer_id. */
+uint64_t layer_ids(const Vps *vps, uint64_t indices);

@@ -16,7 +16,7 @@ static int32_t target_ols(const Decoder *d, int32_t count)
     return d->opi.opi_ols_idx != VET266_AUTO && d->opi.opi_ols_idx < count ? d->opi.opi_ols_idx : count - 1;
 }
 
-static uint64_t layer_ids(const Vps *vps, uint64_t indices)
+uint64_t layer_ids(const Vps *vps, uint64_t indices)
 {
     uint64_t ids = 0;
     for (int32_t i = 0; i <= vps->vps_max_layers_minus1; i++)

@@ -55,7 +55,7 @@ static Frame describe_frame(const Layout *layout)
 static void describe_view(Picture *picture, const Layout *layout)
 {
     const Format *format = &layout->format;
-    const Timing *timing = &layout->sps->timing;
+
     const int32_t *crop = layout->conformance_window;
     const Rect window = {crop[SIDE_LEFT], crop[SIDE_TOP], format->width - crop[SIDE_LEFT] - crop[SIDE_RIGHT],
                          format->height - crop[SIDE_TOP] - crop[SIDE_BOTTOM]};
@@ -67,13 +67,8 @@ static void describe_view(Picture *picture, const Layout *layout)
     }
     view->chroma = format->chroma;
     view->bit_depth = format->bit_depth;
-    view->display = layout->sps->display;
-    const uint64_t ticks =
-        (uint64_t)timing->num_units_in_tick * (timing->ticks_per_picture ? timing->ticks_per_picture : 1);
-    if (timing->time_scale && ticks && ticks <= UINT32_MAX) {
-        view->display.rate_numerator = timing->time_scale;
-        view->display.rate_denominator = (uint32_t)ticks;
-    }
+    view->crop_left = window.x;
+    view->crop_top = window.y;
 }
 
 Picture *picture_new(PicturePool *pool, const Layout *layout, bool keeps_motion)
@@ -120,6 +115,8 @@ Picture *picture_stand_in(PicturePool *pool, const Layout *layout, Picture *dono
 void picture_release(PicturePool *pool, Picture *picture)
 {
     while (picture && --picture->references == 0) {
+        memory_free(pool->allocator, picture->blocks);
+        picture->blocks = NULL;
         picture->next_spare = pool->spare;
         pool->spare = picture;
         picture = picture->donor;
@@ -137,6 +134,7 @@ void picture_pool_free(PicturePool *pool)
     while (pool->allocated) {
         Picture *picture = pool->allocated;
         pool->allocated = picture->next_allocated;
+        memory_free(pool->allocator, picture->blocks);
         buffer_free(&picture->memory, pool->allocator);
         memory_free(pool->allocator, picture);
     }

@@ -8,8 +8,11 @@ typedef enum Marking { UNUSED_FOR_REFERENCE, SHORT_TERM_REFERENCE, LONG_TERM_REF
 
 typedef struct Picture {
     Vet266Picture view; /* First, so that the caller's pointer leads back here. */
+    Vet266Sequence sequence;
     Frame frame;
     Buffer memory;
+    Vet266Block *blocks; /* NULL unless the settings ask. */
+    size_t block_count;
     int32_t references;
     struct Picture *donor; /* Of a stand-in that borrows another picture's samples. */
     struct Picture *next_spare, *next_allocated, *next_in_dpb, *next_output;

@@ -149,8 +149,19 @@ static void take_parameter_sets(Decoder *d, Reader *r, Scene *scene)
     pool_retain(scene->scaling_lists);
 }
 
-static void describe_picture(const Decoder *d, Picture *picture, const PictureFacts *facts)
+static void describe_picture(Decoder *d, Picture *picture, const PictureFacts *facts, const OperatingPoint *point)
 {
+    const Vet266Sequence sequence = describe_sequence(d->ph.layout->sps, point);
+    if (layer_in(point->delivered, facts->layer)) {
+        d->sequence = sequence;
+        d->sequence_has_begun = true;
+    }
+    picture->sequence = sequence;
+    picture->view.sequence = &picture->sequence;
+    picture->view.display = sequence.display;
+    picture->view.profile = sequence.profile;
+    picture->view.tier = sequence.tier;
+    picture->view.level = sequence.level;
     picture->facts = *facts;
     picture->access_unit = d->access_unit.number;
     picture->unreliable = d->layers[facts->layer].recovering || (d->may_lack_references && !facts->starts_sequence);
@@ -229,14 +240,9 @@ void start_picture(Decoder *d, Reader *r, const NalHeader *nal, const SliceHeade
     d->state = DECODING;
     d->output =
         ph->ph_pic_output_flag && !d->layers[nal->layer_id].recovering && layer_in(point.delivered, nal->layer_id);
-    describe_picture(d, job->picture, &facts);
+    describe_picture(d, job->picture, &facts, &point);
     d->field = VET266_FRAME;
-    const Ptl *ptl = point.ols && (d->dpb.multilayer || !ph->layout->sps->sps_ptl_dpb_hrd_params_present_flag)
-                         ? &point.vps->ptl[point.ols->ptl_index]
-                         : &ph->layout->sps->ptl;
-    job->picture->view.profile = (uint8_t)ptl->general_profile_idc;
-    job->picture->view.tier = ptl->general_tier_flag;
-    job->picture->view.level = (uint8_t)ptl->general_level_idc;
+    job->picture->view.first_nal_index = job->picture->view.last_nal_index = r->reporter.place.nal_index;
     job->place = r->reporter.place;
     job->scene.frame = &job->picture->frame;
     job->scene.escape = d->settings.escape;
@@ -272,6 +278,8 @@ void finish_picture(Decoder *d, bool ends_stream)
         verify_picture_end(&d->verifier, &d->log);
     /* A picture of which nothing arrived is kept for reference, but not shown. */
     dpb_picture_done(&d->dpb, job->picture, d->output && job->slices);
+    if (d->settings.blocks && d->output)
+        keep_blocks(job, &d->allocator);
     scheduler_submit(&d->scheduler, job);
     retire_jobs(d, d->lockstep || d->scheduler.threads == 1 ? 0 : d->scheduler.threads + 1);
 }

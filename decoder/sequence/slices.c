@@ -121,6 +121,7 @@ void decode_slice(Decoder *d, Reader *r, const NalHeader *nal)
     if (d->job) {
         r->reporter.place.has_poc = true;
         r->reporter.place.poc = d->job->picture->view.poc;
+        d->job->picture->view.last_nal_index = r->reporter.place.nal_index;
     }
     d->subset_sizes.size = 0;
     parse_slice_header(r, &d->ph, has_ph, nal->type, &slice->header, &d->subset_sizes, &d->allocator);

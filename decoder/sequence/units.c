@@ -18,6 +18,7 @@ static void decode_sei(Decoder *d, Reader *r, const NalHeader *nal)
     if (of_picture) {
         r->reporter.place.has_poc = true;
         r->reporter.place.poc = d->job->picture->view.poc;
+        d->job->picture->view.last_nal_index = r->reporter.place.nal_index;
     }
     COVER(d->coverage, "7.3.2.9 7.4.3.9 D.2.1");
     Sei sei;
@@ -44,6 +45,7 @@ static void decode_parameter_set(Decoder *d, Reader *r, const NalHeader *nal)
     if (nal->type == NAL_SPS) {
         const Stored *vps = &d->store.vps[((const Sps *)stored->set)->sps_video_parameter_set_id];
         d->latest_vps = vps->set ? vps : NULL;
+        announce_sequence(d, stored->set, nal->layer_id);
     }
 }
 

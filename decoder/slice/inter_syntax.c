@@ -83,6 +83,7 @@ static void parse_whole_merge(SliceParser *p, CodingUnit *cu)
         motion->bcw_idx = 0;
     }
     cu->refinable = !mmvd && !cu->ciip;
+    cu->mmvd = mmvd;
 }
 
 /* 7.3.11.7 */
@@ -197,6 +198,7 @@ static void parse_explicit_motion(SliceParser *p, CodingUnit *cu)
     if (idc != PRED_L0)
         parse_list_motion(p, cu, 1, idc == PRED_BI, &e);
     const int32_t amvr_shift = parse_amvr(p, &e);
+    cu->amvr = amvr_shift != 2;
     if (sps->sps_bcw_enabled_flag && idc == PRED_BI && area >= 8 && !has_explicit_weights(p, &e.motion))
         e.motion.bcw_idx =
             (uint8_t)bins_unary(b, EL_bcw_idx, p->slice->no_backward_prediction ? 4 : 2, FIRST_BIN(CTX_bcw_idx));

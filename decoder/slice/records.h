@@ -98,7 +98,7 @@ typedef struct CodingUnit {
     uint8_t qp[4]; /* Qp' of Y, Cb, Cr and joint CbCr. */
     bool skip, coded, ciip, act, sbt_second, bdpcm[2];
     bool refinable; /* Regular merge without MMVD: DMVR may apply. */
-    bool symmetric;
+    bool symmetric, mmvd, amvr;
 } CodingUnit;
 
 typedef enum SaoType { SAO_NONE, SAO_BAND, SAO_EDGE } SaoType;

@@ -1,7 +1,10 @@
 /* libvet266: an H.266/VVC decoder that reports where and why a stream breaks the standard.
  *
  * Send bytes, then receive pictures and findings until there are none, and repeat; flush at the end. One decoder
- * must be used by one thread at a time. Structures that the library hands out may gain members at their end. */
+ * must be used by one thread at a time.
+ *
+ * Vet266Settings, and the structures that functions return pointers to, may gain members at their end; enumerations may
+ * gain values. Structures that stand inside others, or in arrays, never change. */
 #ifndef VET266_VET266_H
 #define VET266_VET266_H
 
@@ -23,6 +26,7 @@ typedef enum Vet266Status {
     VET266_STOPPED = 2,      /* Strict mode met an error, or a limit was reached; a finding says which. */
     VET266_NO_MEMORY = 3,    /* From vet266_open only: later shortages are findings. */
     VET266_BAD_ARGUMENT = 4, /* A null pointer or a setting out of range. */
+    VET266_MALFORMED = 5,    /* A length runs past the end of a sample or vvcC record. What was there has been taken. */
 } Vet266Status;
 
 /* ---- Rules and findings ---- */
@@ -115,10 +119,102 @@ typedef struct Vet266Picture {
     /* general_profile_idc, general_tier_flag and general_level_idc of its output layer set; 0 if the stream has none.
      */
     uint8_t profile, tier, level;
+    int32_t crop_left,
+        crop_top; /* Of the conformance window, in luma samples. Places and blocks count from outside it. */
+    uint64_t first_nal_index, last_nal_index; /* Of its first slice, and of its last slice or suffix SEI message. */
+    const struct Vet266Sequence *sequence;    /* Its own, valid as long as it is. */
 } Vet266Picture;
 
 /* Such as "Main 10"; NULL for a value that names no profile. */
 VET266_API const char *vet266_profile_name(uint8_t profile);
+
+/* ---- Sequences and blocks ---- */
+
+/* Bit numbers in a set of coding tools. */
+typedef enum Vet266Tool {
+    VET266_TOOL_PALETTE,
+    VET266_TOOL_IBC,
+    VET266_TOOL_ACT,
+    VET266_TOOL_BDPCM,
+    VET266_TOOL_TRANSFORM_SKIP,
+    VET266_TOOL_DUAL_TREE,
+    VET266_TOOL_ISP,
+    VET266_TOOL_MRL,
+    VET266_TOOL_MIP,
+    VET266_TOOL_CCLM,
+    VET266_TOOL_MTS,
+    VET266_TOOL_LFNST,
+    VET266_TOOL_JOINT_CBCR,
+    VET266_TOOL_SBT,
+    VET266_TOOL_DEP_QUANT,
+    VET266_TOOL_SIGN_HIDING,
+    VET266_TOOL_SCALING_LISTS,
+    VET266_TOOL_TMVP,
+    VET266_TOOL_SBTMVP,
+    VET266_TOOL_AMVR,
+    VET266_TOOL_MMVD,
+    VET266_TOOL_SMVD,
+    VET266_TOOL_AFFINE,
+    VET266_TOOL_PROF,
+    VET266_TOOL_DMVR,
+    VET266_TOOL_BDOF,
+    VET266_TOOL_BCW,
+    VET266_TOOL_CIIP,
+    VET266_TOOL_GPM,
+    VET266_TOOL_WEIGHTED,
+    VET266_TOOL_RESAMPLING,
+    VET266_TOOL_WRAPAROUND,
+    VET266_TOOL_LMCS,
+    VET266_TOOL_DEBLOCKING,
+    VET266_TOOL_SAO,
+    VET266_TOOL_ALF,
+    VET266_TOOL_CCALF,
+    VET266_TOOL_TILES,
+    VET266_TOOL_WPP,
+    VET266_TOOL_SUBPICTURES,
+    VET266_TOOL_EXTENDED_PRECISION,
+} Vet266Tool;
+
+/* Such as "palette"; NULL past the last tool. */
+VET266_API const char *vet266_tool_name(int32_t tool);
+
+typedef struct Vet266Sequence {
+    int32_t width, height; /* Of the largest picture that it may have, cropped. */
+    Vet266Chroma chroma;
+    int32_t bit_depth, ctu_size, sublayers;
+    int32_t ols_count, ols;                         /* Output layer sets, and the one that is decoded. */
+    uint64_t layers, decoded_layers, output_layers; /* A bit for each nuh_layer_id. */
+    uint64_t tools;                                 /* Those that the SPS allows. */
+    Vet266Display display;
+    uint8_t profile, tier, level;
+    bool fields; /* Each picture is a field. */
+} Vet266Sequence;
+
+typedef enum Vet266Mode {
+    VET266_MODE_INTRA = 0,
+    VET266_MODE_INTER = 1,
+    VET266_MODE_IBC = 2,
+    VET266_MODE_PALETTE = 3,
+} Vet266Mode;
+
+/* A coding unit. */
+typedef struct Vet266Block {
+    int32_t x, y, width, height; /* In luma samples. */
+    Vet266Mode mode;
+    int32_t qp; /* QpY */
+    bool has_luma, has_chroma, skipped;
+    /* Those that it, its CTU or its slice is coded with. Never PROF, DMVR or BDOF, which the decoder chooses. */
+    uint64_t tools;
+    /* Palette mode: the entries, how many of them come from the predictor, and an index for each sample of the first
+     * component, in raster order. An index equal to palette_size marks an escape sample. */
+    int32_t palette_size, palette_reused;
+    int32_t index_width, index_height;
+    const uint8_t *palette_indices;
+} Vet266Block;
+
+/* Block `index` of a received picture, valid as long as that is; NULL past the last, or unless the settings ask. Lost
+ * parts of a picture have no blocks. */
+VET266_API const Vet266Block *vet266_picture_block(const Vet266Picture *picture, size_t index);
 
 /* ---- Coverage ---- */
 
@@ -183,6 +279,7 @@ typedef struct Vet266Settings {
     /* Called for every syntax element, in stream order, on the calling thread. */
     void (*trace)(void *user, const Vet266Element *element);
     bool coverage; /* Count the clauses that run, for vet266_coverage; off. Decoding then uses one thread. */
+    bool blocks;   /* Keep the coding units, for vet266_picture_block; off. Pictures are then decoded one at a time. */
 } Vet266Settings;
 
 VET266_API void vet266_init_settings(Vet266Settings *settings, size_t size);
@@ -198,6 +295,20 @@ VET266_API Vet266Status vet266_open(Vet266Decoder **decoder, const Vet266Setting
 /* Takes Annex B bytes, cut anywhere, and sets *consumed to the number taken: all of them unless the result is
  * VET266_AGAIN or VET266_STOPPED. */
 VET266_API Vet266Status vet266_send(Vet266Decoder *decoder, const uint8_t *data, size_t size, size_t *consumed);
+
+/* Takes a whole vvcC record (ISO/IEC 14496-15), as MP4 and Matroska hold it, with or without the version and flags of
+ * its box. It gives the parameter sets, and the size of the lengths in samples, which is 4 bytes until then. */
+VET266_API Vet266Status vet266_send_config(Vet266Decoder *decoder, const uint8_t *data, size_t size);
+
+/* As vet266_send, for whole NAL units that each follow their length: a sample of MP4, or a frame of Matroska. */
+VET266_API Vet266Status vet266_send_sample(Vet266Decoder *decoder, const uint8_t *data, size_t size, size_t *consumed);
+
+/* Says where the next byte sent lies in the caller's file, so that findings give offsets in that. */
+VET266_API void vet266_set_offset(Vet266Decoder *decoder, uint64_t byte_offset);
+
+/* NULL before the first SPS. It describes the last SPS until a picture that will be delivered has begun to arrive, and
+ * then the latest such picture's. It is valid until the next call that sends, flushes or closes. */
+VET266_API const Vet266Sequence *vet266_sequence(const Vet266Decoder *decoder);
 
 /* Pictures whose first slice begins in the bytes sent from now on carry these values through reordering. */
 VET266_API void vet266_set_timestamp(Vet266Decoder *decoder, int64_t timestamp, uint64_t tag);

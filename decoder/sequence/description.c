@@ -1,0 +1,78 @@
+/* What the caller is told about a sequence. */
+#include "sequence/decoder.h"
+
+const char *vet266_tool_name(int32_t tool)
+{
+    static const char *const NAMES[] = {
+#define TOOL(id, name, allowed) [VET266_TOOL_##id] = (name),
+#include "sequence/tools.def"
+#undef TOOL
+    };
+    return tool >= 0 && tool < COUNT_OF(NAMES) ? NAMES[tool] : NULL;
+}
+
+static uint64_t allowed_tools(const Sps *sps)
+{
+    uint64_t tools = 0;
+#define TOOL(id, name, allowed) tools |= (uint64_t)(allowed) << VET266_TOOL_##id;
+#include "sequence/tools.def"
+#undef TOOL
+    return tools;
+}
+
+static Vet266Display describe_display(const Sps *sps, const Vps *vps)
+{
+    const Timing *timing = vps && !sps->timing.time_scale ? &vps->timing : &sps->timing;
+    const uint64_t ticks =
+        (uint64_t)timing->num_units_in_tick * (timing->ticks_per_picture ? timing->ticks_per_picture : 1);
+    Vet266Display display = sps->display;
+    if (timing->time_scale && ticks && ticks <= UINT32_MAX) {
+        display.rate_numerator = timing->time_scale;
+        display.rate_denominator = (uint32_t)ticks;
+    }
+    return display;
+}
+
+Vet266Sequence describe_sequence(const Sps *sps, const OperatingPoint *point)
+{
+    const Format *format = &sps->format;
+    const int32_t *crop = sps->conformance_window;
+    const Vps *vps = point->vps;
+    const Ptl *ptl = point->ols && (layer_count(point->decoded) > 1 || !sps->sps_ptl_dpb_hrd_params_present_flag)
+                         ? &vps->ptl[point->ols->ptl_index]
+                         : &sps->ptl;
+    return (Vet266Sequence){
+        .width = max32(0, format->width - ((crop[SIDE_LEFT] + crop[SIDE_RIGHT]) << format->shift_x[1])),
+        .height = max32(0, format->height - ((crop[SIDE_TOP] + crop[SIDE_BOTTOM]) << format->shift_y[1])),
+        .chroma = format->chroma,
+        .bit_depth = format->bit_depth,
+        .ctu_size = 1 << sps->ctb_log2,
+        .sublayers = sps->sps_max_sublayers_minus1 + 1,
+        .ols_count = vps ? vps->ols_count : 1,
+        .ols = point->ols ? (int32_t)(point->ols - vps->ols) : 0,
+        .layers = vps ? layer_ids(vps, UINT64_MAX) : point->decoded,
+        .decoded_layers = point->decoded,
+        .output_layers = point->ols ? layer_ids(vps, point->ols->output_layers) : point->decoded,
+        .tools = allowed_tools(sps),
+        .display = describe_display(sps, vps),
+        .profile = (uint8_t)ptl->general_profile_idc,
+        .tier = ptl->general_tier_flag,
+        .level = (uint8_t)ptl->general_level_idc,
+        .fields = sps->sps_field_seq_flag,
+    };
+}
+
+void announce_sequence(Decoder *d, const Sps *sps, int32_t layer)
+{
+    if (d->sequence_has_begun)
+        return;
+    /* What is wrong with the operating point is reported when a picture needs it. */
+    Reader unheard = {.reporter.log = &(FindingLog){0}};
+    const OperatingPoint point = choose_operating_point(d, &unheard, sps, layer);
+    d->sequence = describe_sequence(sps, &point);
+}
+
+const Vet266Sequence *vet266_sequence(const Vet266Decoder *d)
+{
+    return d->sequence.bit_depth ? &d->sequence : NULL;
+}
