@@ -11,6 +11,8 @@ typedef struct Stored {
     uint64_t version; /* Differs for each content that the store has held; never 0. */
     NalHeader nal;
     Vet266Place place;
+    bool replaces; /* That unit changed the content, which had come in `replaced_unit`. */
+    uint64_t replaced_unit;
 } Stored;
 
 enum { CACHED_LAYOUTS = 4 };

@@ -10,6 +10,14 @@ int32_t vps_layer_index(const Vps *vps, int32_t layer_id)
     return -1;
 }
 
+uint64_t vps_layer_ids(const Vps *vps, uint64_t indices)
+{
+    uint64_t ids = 0;
+    for (int32_t i = 0; i <= vps->vps_max_layers_minus1; i++)
+        ids |= (uint64_t)layer_in(indices, i) << vps->vps_layer_id[i];
+    return ids;
+}
+
 int32_t vps_direct_ref_layer(const Vps *vps, int32_t index, int32_t n)
 {
     for (int32_t j = 0; j < index; j++)

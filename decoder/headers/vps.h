@@ -42,6 +42,8 @@ void parse_aud(Reader *r, Aud *aud);
 void parse_filler(Reader *r);
 /* GeneralLayerIdx, or -1. */
 int32_t vps_layer_index(const Vps *vps, int32_t layer_id);
+/* From a bit for each layer index to a bit for each nuh_layer_id. */
+uint64_t vps_layer_ids(const Vps *vps, uint64_t indices);
 /* The layer index of DirectRefLayerIdx[index][n], or -1. */
 int32_t vps_direct_ref_layer(const Vps *vps, int32_t index, int32_t n);
 

@@ -139,5 +139,3 @@ OperatingPoint choose_operating_point(const Decoder *d, Reader *r, const Sps *sp
 /* Whether the unit lies outside the operating point, as far as is known without parsing it. */
 bool is_dropped(const Decoder *d, const NalHeader *nal);
 int32_t highest_sublayer(const Decoder *d);
-/* From a set of layers by their index in the VPS to one by nuh_layer_id. */
-uint64_t layer_ids(const Vps *vps, uint64_t indices);

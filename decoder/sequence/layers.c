@@ -16,14 +16,6 @@ static int32_t target_ols(const Decoder *d, int32_t count)
     return d->opi.opi_ols_idx != VET266_AUTO && d->opi.opi_ols_idx < count ? d->opi.opi_ols_idx : count - 1;
 }
 
-uint64_t layer_ids(const Vps *vps, uint64_t indices)
-{
-    uint64_t ids = 0;
-    for (int32_t i = 0; i <= vps->vps_max_layers_minus1; i++)
-        ids |= (uint64_t)layer_in(indices, i) << vps->vps_layer_id[i];
-    return ids;
-}
-
 bool is_dropped(const Decoder *d, const NalHeader *nal)
 {
     const NalType type = nal->type;
@@ -64,8 +56,8 @@ OperatingPoint choose_operating_point(const Decoder *d, Reader *r, const Sps *sp
         return point;
     if (point.vps) {
         point.ols = &point.vps->ols[index];
-        point.decoded = layer_ids(point.vps, point.ols->layers);
-        outputs = layer_ids(point.vps, point.ols->output_layers);
+        point.decoded = vps_layer_ids(point.vps, point.ols->layers);
+        outputs = vps_layer_ids(point.vps, point.ols->output_layers);
         if (vps_layer_index(point.vps, layer_id) < 0)
             report(&r->reporter, RULE_LAYER_UNKNOWN, "nuh_layer_id", "layer %d is not among those of VPS %d", layer_id,
                    vps_id);

@@ -35,6 +35,14 @@ static void list_wanted(const Decoder *d, const RefList *list, Wanted wanted[MAX
     }
 }
 
+static int32_t list_all_wanted(const Decoder *d, const SliceHeader *sh, Wanted wanted[2 * MAX_RPL_ENTRIES])
+{
+    const RefList *lists = sh->shared.lists;
+    list_wanted(d, &lists[0], wanted);
+    list_wanted(d, &lists[1], wanted + lists[0].rpl.num_ref_entries);
+    return lists[0].rpl.num_ref_entries + lists[1].rpl.num_ref_entries;
+}
+
 static bool matches(const Decoder *d, const Picture *picture, const Wanted *wanted)
 {
     return picture->marking != UNUSED_FOR_REFERENCE && picture->view.layer == wanted->layer &&
@@ -106,10 +114,7 @@ static Picture *add_stand_in(Decoder *d, Reader *r, const Wanted *wanted)
 void mark_references(Decoder *d, Reader *r, const SliceHeader *sh, bool starts_sequence)
 {
     Wanted wanted[2 * MAX_RPL_ENTRIES];
-    const int32_t first = sh->shared.lists[0].rpl.num_ref_entries,
-                  count = first + sh->shared.lists[1].rpl.num_ref_entries;
-    list_wanted(d, &sh->shared.lists[0], wanted);
-    list_wanted(d, &sh->shared.lists[1], wanted + first);
+    const int32_t count = list_all_wanted(d, sh, wanted);
     /* Each entry keeps one picture, so that no stream can pile them up. */
     const Picture *found[2 * MAX_RPL_ENTRIES];
     for (int32_t i = 0; i < count; i++)
@@ -197,11 +202,29 @@ static void choose_symmetric_pair(const PictureHeader *ph, Slice *slice)
     }
 }
 
+/* The first slice has marked the pictures that it names, so each later slice names all that are marked. */
+static void check_reference_set(const Decoder *d, const Reporter *reporter, const SliceHeader *sh)
+{
+    Wanted wanted[2 * MAX_RPL_ENTRIES];
+    const int32_t count = list_all_wanted(d, sh, wanted);
+    for (const Picture *picture = d->dpb.pictures; picture; picture = picture->next_in_dpb) {
+        bool named = picture->is_stand_in || picture->marking == UNUSED_FOR_REFERENCE ||
+                     picture->view.layer != d->job->picture->view.layer;
+        for (int32_t i = 0; i < count && !named; i++)
+            named = matches(d, picture, &wanted[i]);
+        if (!named)
+            report(reporter, RULE_REFERENCE_SET, NULL,
+                   "the first slice names the picture with POC %d, and this one does not", picture->view.poc);
+    }
+}
+
 void resolve_references(Decoder *d, Reader *r, Slice *slice)
 {
     Job *job = d->job;
     const SharedSettings *shared = &slice->header.shared;
     slice->no_backward_prediction = true;
+    if (d->settings.all_rules && job->slice_count)
+        check_reference_set(d, &r->reporter, &slice->header);
     COVER(d->coverage, slice->header.type == SLICE_I ? "7.3.2.14 8.3.2" : "7.3.2.14 8.3.2 8.3.6");
     for (int32_t list = 0; list < 2; list++) {
         Wanted wanted[MAX_RPL_ENTRIES];

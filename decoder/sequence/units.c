@@ -40,6 +40,8 @@ static void decode_parameter_set(Decoder *d, Reader *r, const NalHeader *nal)
     const Stored *stored = store_parse(&d->store, r, nal);
     if (!stored)
         return;
+    if (d->settings.all_rules)
+        verify_parameter_set(&d->verifier, &r->reporter, stored);
     if (nal->type == NAL_VPS)
         d->latest_vps = stored;
     if (nal->type == NAL_SPS) {
@@ -75,6 +77,8 @@ static void decode_payload(Decoder *d, Reader *r, const NalHeader *nal)
         break;
     case NAL_DCI:
         parse_dci(r);
+        if (d->settings.all_rules && !r->failed && !r->source)
+            verify_capabilities(&d->verifier, &r->reporter, r->data, r->end / 8);
         break;
     case NAL_VPS:
     case NAL_SPS:

@@ -49,7 +49,7 @@ static inline void expect_range(const Bound *bound, const char *element, int64_t
 /* ---- verify/parameter_sets.c ---- */
 void check_sps(const Reporter *reporter, const PictureContext *context);
 void check_pps(const Reporter *reporter, const PictureContext *context);
-void check_reach(const Reporter *reporter, const Stored *set, const PictureFacts *picture);
+void check_reach(const Verifier *v, const Reporter *reporter, const Stored *set);
 void check_virtual_boundaries(const Reporter *reporter, const VirtualBoundaries *boundaries, int32_t ctb_log2,
                               bool in_ph);
 

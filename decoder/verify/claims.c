@@ -34,8 +34,13 @@ static void check_profile(const Reporter *at, const Profile *profile, const Ptl 
         EXPECT(&bound, sps, sps_palette_enabled_flag, 0);
     if (!profile->multilayer && !profile->range_extensions)
         EXPECT(&bound, ptl, ptl_multilayer_enabled_flag, 0);
-    if (profile->range_extensions && profile->max_bit_depth < MAX_BIT_DEPTH)
-        EXPECT(&bound, sps, sps_extended_precision_flag, 0);
+    if (profile->range_extensions && profile->max_chroma == VET266_CHROMA_444)
+        return;
+    EXPECT(&bound, sps, sps_extended_precision_flag, 0);
+    EXPECT(&bound, sps, sps_ts_residual_coding_rice_present_in_sh_flag, 0);
+    EXPECT(&bound, sps, sps_rrc_rice_extension_flag, 0);
+    EXPECT(&bound, sps, sps_persistent_rice_adaptation_enabled_flag, 0);
+    EXPECT(&bound, sps, sps_reverse_last_sig_coeff_enabled_flag, 0);
 }
 
 static int64_t longest_side(const Level *level)

@@ -1,10 +1,12 @@
 /* 7.4.3.3 to 7.4.3.5: what the parameter sets of a picture require of each other. */
 #include "verify/checks.h"
 
-void check_reach(const Reporter *reporter, const Stored *set, const PictureFacts *picture)
+void check_reach(const Verifier *v, const Reporter *reporter, const Stored *set)
 {
-    if (set->nal.temporal_id > picture->temporal_id || set->nal.layer_id > picture->layer)
-        report(reporter, RULE_PARAMETER_SET_REACH, set->nal.layer_id > picture->layer ? "nuh_layer_id" : "TemporalId",
+    const PictureFacts *picture = &v->picture;
+    const bool lasts = set->nal.layer_id <= picture->layer && layer_in(v->lasting_layers, set->nal.layer_id);
+    if (set->nal.temporal_id > picture->temporal_id || !lasts)
+        report(reporter, RULE_PARAMETER_SET_REACH, lasts ? "TemporalId" : "nuh_layer_id",
                "the picture is in layer %d and sublayer %d, but uses a %s NAL unit of layer %d and sublayer %d",
                picture->layer, picture->temporal_id, vet266_nal_type_name(set->nal.type), set->nal.layer_id,
                set->nal.temporal_id);

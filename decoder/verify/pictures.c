@@ -20,6 +20,10 @@ static void check_parameter_sets(const Verifier *v, LayerHistory *history, const
 {
     const Stored *sps = stored_sps(context), *pps = stored_pps(context);
     const bool new_sps = history->sps_version != sps->version;
+    const uint64_t vps_version = context->store->vps[context->ph->layout->sps->sps_video_parameter_set_id].version;
+    if (!new_sps && history->vps_version != vps_version)
+        report(reporter, RULE_VPS_CHANGED, "sps_video_parameter_set_id",
+               "the picture does not start a sequence, but its VPS is not that of the pictures before");
     if (new_sps && history->sps_version)
         report(reporter, RULE_SPS_CHANGED, "pps_seq_parameter_set_id",
                "the picture does not start a sequence, but its SPS is not that of the pictures before");
@@ -33,10 +37,11 @@ static void check_parameter_sets(const Verifier *v, LayerHistory *history, const
         for (int32_t i = 0; i < v->claim_count; i++)
             check_pps_claim(reporter, &v->claims[i], context);
     }
+    history->vps_version = vps_version;
     history->sps_version = sps->version;
     history->pps_version = pps->version;
-    check_reach(reporter, sps, context->facts);
-    check_reach(reporter, pps, context->facts);
+    check_reach(v, reporter, sps);
+    check_reach(v, reporter, pps);
 }
 
 /* 7.4.8 */
@@ -83,12 +88,40 @@ static void check_kind(const Verifier *v, const Reporter *reporter, const Pictur
         check_virtual_boundaries(reporter, &ph->virtual_boundaries, sps->ctb_log2, true);
 }
 
+/* 7.4.2.4.2 */
+static void check_layer(Verifier *v, const Reporter *reporter, const PictureContext *context)
+{
+    const PictureFacts *picture = context->facts;
+    if (picture->starts_access_unit) {
+        v->unit_starts_sequence =
+            picture->starts_sequence && (!v->delimiter.present || v->aud.aud_irap_or_gdr_flag || !context->vps);
+        v->sequence_layers = v->unit_starts_sequence ? 0 : v->sequence_layers;
+    }
+    if (!v->unit_starts_sequence && !layer_in(v->sequence_layers, picture->layer))
+        report(reporter, RULE_SEQUENCE_LAYERS, "nuh_layer_id",
+               "the first access unit of the sequence has no picture of layer %d", picture->layer);
+    v->sequence_layers |= (uint64_t)1 << picture->layer;
+}
+
+static uint64_t lasting_layers(const Vps *vps, int32_t layer)
+{
+    const int32_t index = vps ? vps_layer_index(vps, layer) : -1;
+    if (index < 0)
+        return (uint64_t)1 << layer;
+    uint64_t indices = UINT64_MAX;
+    for (int32_t i = 0; i < vps->ols_count; i++)
+        if (layer_in(vps->ols[i].layers, index))
+            indices &= vps->ols[i].layers;
+    return vps_layer_ids(vps, indices);
+}
+
 static void enter_picture(Verifier *v, const PictureContext *context)
 {
     const PictureFacts *picture = context->facts;
     if (picture->starts_access_unit) {
         v->unit_temporal_id = picture->temporal_id;
         v->unit_slices = v->unit_tiles = 0;
+        v->unit_has_no_output_flag = false;
         v->delimiter = v->next_delimiter;
         v->aud = v->next_aud;
     }
@@ -97,6 +130,7 @@ static void enter_picture(Verifier *v, const PictureContext *context)
     v->unit_tiles += layout_tile_count(context->ph->layout);
     v->picture_slices = 0;
     v->slice_types = 0;
+    v->lasting_layers = lasting_layers(context->vps, picture->layer);
     v->independent = is_independent_layer(context);
     v->field_sequence = context->ph->layout->sps->sps_field_seq_flag;
     memset(v->max_tid_il_ref_pics_plus1, MAX_SUBLAYERS, sizeof v->max_tid_il_ref_pics_plus1);
@@ -112,6 +146,7 @@ void verify_picture(Verifier *v, const Reporter *reporter, const PictureContext 
     if (context->facts->starts_sequence)
         *history = (LayerHistory){.header_in_slice = context->header_in_slice, .highest_poc = INT32_MIN - 1LL};
     enter_picture(v, context);
+    check_layer(v, reporter, context);
     check_parameter_sets(v, history, reporter, context);
     check_header_place(history, reporter, context);
     check_kind(v, reporter, context);

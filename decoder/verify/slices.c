@@ -28,7 +28,7 @@ static void check_aps(const Verifier *v, const Reporter *reporter, const Stored 
     const Aps *aps = stored->set;
     if (!aps)
         return;
-    check_reach(reporter, stored, &v->picture);
+    check_reach(v, reporter, stored);
     const Reporter at = reporter_at(reporter, stored->place);
     const bool chroma = sps->format.chroma != VET266_CHROMA_400;
     expect_range(&(Bound){at, RULE_APS_FITS_SPS, chroma ? "the picture has chroma" : "the picture has no chroma"},
@@ -69,6 +69,16 @@ static void check_weight_count(const Reporter *reporter, const SliceHeader *sh)
     check_range(reporter, RULE_WEIGHTS_COUNT, "sumWeightFlags", sum, 0, MAX_WEIGHT_FLAGS);
 }
 
+/* 7.4.8 */
+static void check_no_output_flag(Verifier *v, const Reporter *reporter, const SliceHeader *sh)
+{
+    if (v->unit_has_no_output_flag)
+        EXPECT(&((Bound){*reporter, RULE_SLICE_NO_OUTPUT, "it is the same throughout an access unit"}), sh,
+               sh_no_output_of_prior_pics_flag, v->unit_no_output_flag);
+    v->unit_has_no_output_flag = true;
+    v->unit_no_output_flag = sh->sh_no_output_of_prior_pics_flag;
+}
+
 void verify_slice(Verifier *v, const Reporter *reporter, const NalHeader *nal, const Store *store,
                   const PictureHeader *ph, const SliceHeader *sh)
 {
@@ -83,6 +93,8 @@ void verify_slice(Verifier *v, const Reporter *reporter, const NalHeader *nal, c
     if (v->independent && nal_is_irap(nal->type))
         expect_range(&(Bound){*reporter, RULE_SLICE_IRAP_INTRA, "an IRAP slice of an independent layer is an I slice"},
                      "sh_slice_type", sh->type, SLICE_I, SLICE_I);
+    if (nal_is_irap(nal->type) || nal->type == NAL_GDR)
+        check_no_output_flag(v, reporter, sh);
     if (v->independent && nal->type == NAL_STSA)
         expect_range(&(Bound){*reporter, RULE_NAL_TEMPORAL_ID, "an STSA slice switches up to its sublayer"},
                      "TemporalId", nal->temporal_id, 1, MAX_SUBLAYERS - 1);

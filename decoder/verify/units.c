@@ -1,4 +1,7 @@
 /* 7.4.2.2 and 7.4.2.4: the order of NAL units, and their layers and sublayers. */
+#include <inttypes.h>
+#include <string.h>
+
 #include "verify/checks.h"
 
 static void keep_first(Mark *mark, const Mark *unit)
@@ -93,8 +96,10 @@ void verify_unit(Verifier *v, const Reporter *reporter, const NalHeader *nal)
         if (v->units.prefix.present && v->units.slice.present)
             report_order(reporter, &v->units.prefix, "comes after the last slice of its sequence");
         v->units = (UnitOrder){0};
-        if (type == NAL_EOB)
+        if (type == NAL_EOB) {
             v->picture_count = 0;
+            v->has_dci = false;
+        }
     } else if (type >= NAL_OPI && type < NAL_FD) {
         take_prefix(&v->units, reporter, &unit);
     }
@@ -104,6 +109,31 @@ void verify_delimiter(Verifier *v, const Aud *aud)
 {
     v->units.aud = *aud;
     v->units.has_aud = true;
+}
+
+/* 7.4.3.1 */
+void verify_capabilities(Verifier *v, const Reporter *reporter, const uint8_t *unit, size_t size)
+{
+    uint8_t digest[MD5_DIGEST_LENGTH];
+    MD5_CTX md5;
+    MD5Init(&md5);
+    MD5Update(&md5, unit + NAL_HEADER_BYTES, size - NAL_HEADER_BYTES);
+    MD5Final(digest, &md5);
+    if (v->has_dci && memcmp(digest, v->dci_digest, sizeof digest) != 0)
+        report(reporter, RULE_DCI_CHANGED, NULL, "the DCI differs from the one before it");
+    memcpy(v->dci_digest, digest, sizeof digest);
+    v->has_dci = true;
+}
+
+/* 7.4.3.5 and 7.4.3.6 */
+void verify_parameter_set(const Verifier *v, const Reporter *reporter, const Stored *set)
+{
+    const Mark *first = set->nal.type == NAL_SUFFIX_APS ? &v->units.closer : &v->units.prefix;
+    if (set->nal.type >= NAL_PPS && set->replaces && first->present && set->replaced_unit >= first->place.nal_index)
+        report(reporter, RULE_PARAMETER_SET_CONFLICT, NULL,
+               "the %s NAL unit has the ID of NAL unit %" PRIu64
+               ", which comes with the same picture, but other content",
+               vet266_nal_type_name(set->nal.type), set->replaced_unit);
 }
 
 void verify_slice_unit(Verifier *v, const Reporter *reporter, const NalHeader *nal, bool has_header)

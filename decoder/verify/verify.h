@@ -1,6 +1,8 @@
 /* The rules that decoding does not need. They only report: nothing here changes what is decoded. */
 #pragma once
 
+#include <md5.h>
+
 #include "verify/facts.h"
 
 /* A NAL unit that a later one may show to be out of place. */
@@ -33,7 +35,7 @@ typedef struct RecentPicture {
 /* The current CLVS of one layer. */
 typedef struct LayerHistory {
     bool header_in_slice;
-    uint64_t sps_version, pps_version;
+    uint64_t vps_version, sps_version, pps_version;
     /* The last IRAP or GDR picture, and the IRAP picture before it; not `decoded` if there is none to go by. */
     PictureFacts anchor, earlier_irap;
     int64_t highest_poc, highest_before_anchor, highest_rasl, lowest_radl;
@@ -55,12 +57,19 @@ typedef struct Verifier {
     Mark delimiter;           /* Of the current access unit. */
     Aud next_aud, aud;
     uint64_t picture_count; /* Since the start of the bitstream. */
+    bool has_dci;
+    uint8_t dci_digest[MD5_DIGEST_LENGTH];
+    uint64_t sequence_layers; /* A bit for the nuh_layer_id of each picture in the first access unit. */
+
+    /* The current access unit. */
+    bool unit_starts_sequence, unit_has_no_output_flag, unit_no_output_flag;
     int32_t unit_temporal_id, unit_slices, unit_tiles;
 
     PictureFacts picture;
     int32_t claim_count;
     Claim claims[2];
     uint8_t max_tid_il_ref_pics_plus1[MAX_LAYERS]; /* By the nuh_layer_id of the reference layer. */
+    uint64_t lasting_layers;                       /* Those that are in every output layer set that has the picture. */
     bool independent, field_sequence;
     Mark last_slice;
     int32_t picture_slices, last_subpicture, last_address;
@@ -69,9 +78,11 @@ typedef struct Verifier {
     LayerHistory layers[MAX_LAYERS];
 } Verifier;
 
-/* Every NAL unit; then the content of an AUD. */
+/* Every NAL unit; then its content, for some kinds. */
 void verify_unit(Verifier *v, const Reporter *reporter, const NalHeader *nal);
 void verify_delimiter(Verifier *v, const Aud *aud);
+void verify_capabilities(Verifier *v, const Reporter *reporter, const uint8_t *unit, size_t size);
+void verify_parameter_set(const Verifier *v, const Reporter *reporter, const Stored *set);
 /* Every slice, before the rest of its header is read. */
 void verify_slice_unit(Verifier *v, const Reporter *reporter, const NalHeader *nal, bool has_header);
 /* Slices are left out here, or the units so far were not part of the stream. */

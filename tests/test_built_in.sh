@@ -1,0 +1,16 @@
+#!/bin/bash
+# The built-in certification passes, and its suites, the rules and the clause index agree with each other.
+set -euo pipefail
+source tests/support.sh
+
+"$vet266" conform --json "$work/run.json"
+holds '.summary.pass == (.cases | length) and all(.profiles[]; .verdict == "pass")' "$work/run.json"
+holds '[.cases[] | select(.suite == "ladder")] | length == 88' "$work/run.json"
+none "cases that claim a clause which they never reach" < <(jq -r '.cases[] | select(.unreached != []) | .name' "$work/run.json")
+
+jq -r '.clauses[].id' spec-trace/clauses.json | sort >"$work/indexed"
+none "cited clauses that are not in the index" < <(
+    spec-trace/citations decoder cli conformance | cut -d : -f 3 | sort -u | comm -23 - "$work/indexed")
+
+"$vet266" rules --json | jq -r '.[].id' | sort >"$work/rules"
+none "rules that are defined twice" < <(uniq -d "$work/rules")
