@@ -19,6 +19,12 @@ void bytes_put(Bytes *bytes, uint8_t byte)
         bytes->data[bytes->size++] = byte;
 }
 
+void bytes_append(Bytes *bytes, const void *data, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        bytes_put(bytes, ((const uint8_t *)data)[i]);
+}
+
 void bytes_free(Bytes *bytes)
 {
     free(bytes->data);

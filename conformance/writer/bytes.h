@@ -17,6 +17,7 @@ typedef struct Bits {
 } Bits;
 
 void bytes_put(Bytes *bytes, uint8_t byte);
+void bytes_append(Bytes *bytes, const void *data, size_t size);
 void bytes_free(Bytes *bytes);
 /* Writes the bytes to a file, or to standard output for "-". False, with errno set, if that fails. */
 bool bytes_save(const Bytes *bytes, const char *path);

@@ -160,8 +160,7 @@ static void emit_unit(Writer *w)
     for (int32_t i = 0; i < 4; i++)
         bytes_put(&w->stream, i == 3);
     const size_t start = w->stream.size;
-    for (size_t i = 0; i < w->data.bytes.size; i++)
-        bytes_put(&w->header.bytes, w->data.bytes.data[i]);
+    bytes_append(&w->header.bytes, w->data.bytes.data, w->data.bytes.size);
     bytes_put_escaped(&w->stream, w->header.bytes.data, w->header.bytes.size);
     const Job *job = w->decoder->job;
     if (!w->subsets || !job)

@@ -55,5 +55,7 @@ void write_escape_notice(Writer *w);
  * the next picture ends; or NULL if no picture could be started. */
 const Frame *write_picture_end(Writer *w, HashType type);
 
+enum { LEVEL_6_2 = 102 };
+
 /* general_profile_idc of the least profile of Annex A that has the format and tools. */
 int32_t least_profile(const Format *format, bool palette, bool range_tools, bool extended_precision);

@@ -1,7 +1,7 @@
 /* The VPS, SPSs and PPSs of a generated stream. */
 #include "conformance/writer/generator/generator.h"
 
-enum { LEVEL_6_2 = 102, VPS_ID = 1 };
+enum { VPS_ID = 1 };
 
 static void script_zeros(Script *script, const char *const *names, int32_t count)
 {
