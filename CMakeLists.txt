@@ -50,6 +50,8 @@ target_link_libraries(vet266_tools PUBLIC vet266_static PkgConfig::CJSON PkgConf
 add_executable(vet266 cli/main.c)
 target_link_libraries(vet266 PRIVATE vet266_tools vet266_strict)
 
+add_subdirectory(packaging)
+
 enable_testing()
 add_custom_target(tests)
 add_subdirectory(tests)

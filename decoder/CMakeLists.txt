@@ -1,4 +1,4 @@
-pkg_check_modules(MD REQUIRED IMPORTED_TARGET libmd)
+pkg_check_modules(MD REQUIRED IMPORTED_TARGET GLOBAL libmd)
 
 add_library(vet266_internals INTERFACE)
 target_include_directories(vet266_internals INTERFACE ${CMAKE_CURRENT_SOURCE_DIR} include)
@@ -39,7 +39,7 @@ if(HAVE_AVX2)
     target_compile_options(vet266_avx2 PRIVATE ${AVX2_FLAGS})
 endif()
 
+# For the program, tests and fuzz targets, which reach inside it. packaging/ makes the libraries that are installed.
 add_library(vet266_static STATIC ${PARTS})
 target_include_directories(vet266_static PUBLIC include)
 target_link_libraries(vet266_static PUBLIC PkgConfig::MD Threads::Threads)
-set_target_properties(vet266_static PROPERTIES OUTPUT_NAME vet266)
