@@ -94,7 +94,7 @@ static void print_closing_line(const Decoding *d)
     const Output *output = &d->output;
     fprintf(stderr, "%s: %" PRIu64 " picture%s", session->path, session->pictures, session->pictures == 1 ? "" : "s");
     if (output->frames != session->pictures)
-        fprintf(stderr, " (%" PRIu64 " frame%s out)", output->frames, output->frames == 1 ? "" : "s");
+        fprintf(stderr, " decoded, %" PRIu64 " frame%s out", output->frames, output->frames == 1 ? "" : "s");
     fputs(", ", stderr);
     print_format(output, &output->first);
     if (output->changes) {
@@ -208,6 +208,7 @@ static ExitStatus run(int32_t argc, char **argv)
     d.output.y4m |= !d.png && has_extension(d.output_path, ".y4m");
     d.png |= !d.output.y4m && has_extension(d.output_path, ".png");
     d.output.weave &= !d.png && d.only_picture < 0;
+    d.session.wants_part = d.frame_limit || d.only_picture >= 0 || d.png;
     return decode(&d);
 }
 

@@ -237,9 +237,10 @@ static void print_list(const cJSON *array, const char *separator)
         if (column > 64) {
             printf("\n%14s", "");
             column = 0;
+        } else if (column) {
+            column += printf("%s", separator);
         }
         column += cJSON_IsString(item) ? printf("%s", item->valuestring) : printf("%.0f", item->valuedouble);
-        column += printf("%s", item->next ? separator : "");
     }
 }
 
@@ -331,6 +332,7 @@ static ExitStatus run(int32_t argc, char **argv)
     if (count != 1)
         return count < 0 ? EXIT_USAGE : complain("info takes one input, as in: vet266 info clip.266");
     session->path = argv[0];
+    session->wants_part = info.picture_limit;
     const ExitStatus status = run_session(session);
     clear_status();
     cJSON *summary = session->sequence.bit_depth ? summarize(&info) : NULL;

@@ -10,9 +10,11 @@
 typedef struct Run {
     Session *session;
     Vet266Decoder *decoder;
-    bool satisfied;   /* The caller wants no more. */
-    bool told_of_end; /* A finding has said that the stream ends early. */
-    uint64_t end;     /* Of the last packet. */
+    bool satisfied;            /* The caller wants no more. */
+    bool told_of_end;          /* A finding has said that the stream ends early. */
+    uint64_t end;              /* Of the last packet. */
+    uint64_t horizon;          /* The NAL unit up to which findings are handed on. */
+    const Vet266Finding *held; /* The first beyond that. */
 } Run;
 
 static uint64_t *counter_for(Session *session, Vet266Severity severity)
@@ -23,17 +25,13 @@ static uint64_t *counter_for(Session *session, Vet266Severity severity)
 }
 
 /* Hands on all that is ready. */
-static void deliver(Run *run)
+static void deliver_findings(Run *run)
 {
     Session *session = run->session;
-    for (const Vet266Picture *picture; !run->satisfied && (picture = vet266_receive_picture(run->decoder));) {
-        session->pictures++;
-        session->verified += picture->hash == VET266_HASH_MATCHES;
-        session->damaged += picture->damaged;
-        run->satisfied = session->on_picture && !session->on_picture(session->user, picture);
-        vet266_release_picture(run->decoder, picture);
-    }
-    for (const Vet266Finding *finding; (finding = vet266_receive_finding(run->decoder));) {
+    while ((run->held || (run->held = vet266_receive_finding(run->decoder))) &&
+           run->held->place.nal_index <= run->horizon) {
+        const Vet266Finding *finding = run->held;
+        run->held = NULL;
         ++*counter_for(session, finding->rule->severity);
         run->told_of_end |= strcmp(finding->rule->id, "stream.ends_early") == 0;
         if (session->on_finding)
@@ -41,6 +39,22 @@ static void deliver(Run *run)
         else if (session->prints)
             print_finding(session->path, finding);
     }
+}
+
+/* Hands on all that is ready. */
+static void deliver(Run *run)
+{
+    Session *session = run->session;
+    for (const Vet266Picture *picture; !run->satisfied && (picture = vet266_receive_picture(run->decoder));) {
+        session->pictures++;
+        session->verified += picture->hash == VET266_HASH_MATCHES;
+        session->damaged += picture->damaged;
+        if (picture->last_nal_index > run->horizon)
+            run->horizon = picture->last_nal_index;
+        run->satisfied = session->on_picture && !session->on_picture(session->user, picture);
+        vet266_release_picture(run->decoder, picture);
+    }
+    deliver_findings(run);
 }
 
 static void tell_of_fault(const Session *session, uint64_t offset, const char *message)
@@ -102,13 +116,17 @@ static void conclude(Run *run)
     char message[64];
     vet266_flush(run->decoder);
     deliver(run);
+    if (run->satisfied)
+        return;
+    run->horizon = UINT64_MAX;
+    deliver_findings(run);
     count_findings(run);
     if (session->container_faults > VET266_LISTED_PER_RULE) {
         snprintf(message, sizeof message, "%" PRIu64 " more faults are not listed",
                  session->container_faults - VET266_LISTED_PER_RULE);
         tell_of_fault(session, run->end, message);
     }
-    if (session->container.ends_early && !session->container.stopped && !run->told_of_end && !run->satisfied) {
+    if (session->container.ends_early && !session->container.stopped && !run->told_of_end) {
         session->container_faults++;
         tell_of_fault(session, run->end, "the file ends early");
     }
@@ -139,16 +157,22 @@ static ExitStatus fail(Session *session, ExitStatus status, const char *reason)
 
 ExitStatus run_session_on(Session *session, Source *source)
 {
-    Run run = {.session = session};
-    if (vet266_open(&run.decoder, &session->settings) != VET266_OK)
-        return fail(session, EXIT_UNSUPPORTED, "the decoder does not fit in the memory limit (--max-memory)");
+    Run run = {.session = session, .horizon = session->wants_part ? 0 : UINT64_MAX};
+
     Container *container = &session->container;
     *container = (Container){.source = source,
                              .wanted_track = session->track,
                              .user = &run,
                              .on_packet = take_packet,
                              .on_fault = take_fault};
-    read_input(container);
+    ContainerReader *read = identify_input(container);
+    session->settings.muxed_delimiters = read != read_byte_stream;
+    if (vet266_open(&run.decoder, &session->settings) != VET266_OK) {
+        container->source = container->user = NULL;
+        return fail(session, EXIT_UNSUPPORTED, "the decoder does not fit in the memory limit (--max-memory)");
+    }
+    if (read)
+        read(container);
     container->source = container->user = NULL;
     /* An input that is turned down before any of it is decoded gets one line. */
     if (!run.satisfied && (run.end || !(container->refusal || source->error)))

@@ -7,6 +7,9 @@ typedef struct Session {
     const char *path; /* "-" is standard input. */
     Vet266Settings settings;
     int32_t track; /* 0 for the first with H.266. */
+    /* on_picture means to stop early. Findings then wait for the pictures, so that they do not depend on how far
+     * threads have run ahead. */
+    bool wants_part;
     void *user;
     /* Each may be NULL. */
     bool (*on_picture)(void *user, const Vet266Picture *picture); /* False stops decoding. */

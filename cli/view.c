@@ -202,7 +202,7 @@ static ExitStatus save_view(const View *view, const char *path, ExitStatus statu
         return error == EPIPE ? status : complain("cannot write %s: %s", path, strerror(error));
     fprintf(stderr,
             "%s: picture %" PRIu64 ", POC %d, at scale %d: palette green, IBC orange, intra blue, inter grey, escapes "
-                                   "magenta, findings and losses red\n",
+            "magenta, findings and losses red\n",
             path, session->pictures - 1, view->picture.poc, view->scale);
     return status;
 }
@@ -212,6 +212,7 @@ static ExitStatus run(int32_t argc, char **argv)
     View view = {.session = {.on_picture = take_picture, .on_finding = take_finding, .prints = true}, .poc = NO_POC};
     Session *session = &view.session;
     session->user = &view;
+    session->wants_part = true;
     vet266_default_settings(&session->settings);
     session->settings.blocks = session->settings.all_rules = true;
     const char *path = NULL;

@@ -1,6 +1,7 @@
 /* What the container readers share. */
 #include "cli/containers/container.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 
 void container_deliver(Container *container, const Packet *packet)
@@ -34,9 +35,15 @@ void container_refuse(Container *container, ExitStatus status, const char *forma
 
 void container_lacks_track(Container *container, const char *other_codec)
 {
-    if (container->track_count)
-        container_refuse(container, EXIT_USAGE, "there is no H.266 track %d (--track); 'vet266 info' names the first",
-                         container->wanted_track);
+    char list[MAX_NAMED_TRACKS * 24] = "";
+    for (int32_t i = 0, used = 0; i < container->track_count && i < MAX_NAMED_TRACKS; i++)
+        used += snprintf(list + used, sizeof list - (size_t)used, "%s%" PRIu64, i ? ", " : "", container->tracks[i]);
+    if (container->track_count && container->wanted_track)
+        container_refuse(container, EXIT_USAGE, "there is no H.266 track %d (--track): the file has %s%s",
+                         container->wanted_track, list, container->track_count > MAX_NAMED_TRACKS ? " and more" : "");
+    else if (container->track_count)
+        container_refuse(container, EXIT_BROKEN, "the H.266 track of this %s file has no number; get a sound copy",
+                         container->format);
     else if (other_codec)
         container_refuse(container, EXIT_BROKEN,
                          "the video in this %s file is %s, not H.266; use a decoder for that, such as ffmpeg",
@@ -51,6 +58,8 @@ void container_lacks_track(Container *container, const char *other_codec)
 
 bool container_offer_track(Container *container, uint64_t track)
 {
+    if (container->track_count < MAX_NAMED_TRACKS)
+        container->tracks[container->track_count] = track;
     container->track_count += container->track_count < INT32_MAX;
     if (!track || container->track || (container->wanted_track && track != (uint64_t)container->wanted_track))
         return false;

@@ -4,6 +4,8 @@
 #include "cli/cli.h"
 #include "cli/containers/source.h"
 
+enum { MAX_NAMED_TRACKS = 6 };
+
 typedef enum PacketKind {
     PACKET_BYTE_STREAM, /* Annex B, cut anywhere. */
     PACKET_CONFIG,      /* A vvcC record. */
@@ -28,15 +30,19 @@ typedef struct Container {
     /* Results, each set as soon as it is known. */
     const char *format;
     uint64_t track;
-    int32_t track_count;   /* Of those with H.266. */
-    Vet266Display display; /* The rate and the aspect ratio, where the container gives them. */
+    int32_t track_count;               /* Of those with H.266. */
+    uint64_t tracks[MAX_NAMED_TRACKS]; /* The first of them. */
+    Vet266Display display;             /* The rate and the aspect ratio, where the container gives them. */
     bool stopped, ends_early;
     ExitStatus refusal; /* Not EXIT_FINE if reading could not start or go on, for this reason: */
     char reason[200];
 } Container;
 
-/* Identifies the input, and runs the reader for it. */
-void read_input(Container *container);
+typedef void ContainerReader(Container *container);
+
+/* The reader for the input; or NULL, having refused it. */
+ContainerReader *identify_input(Container *container);
+void read_byte_stream(Container *container);
 void read_mp4(Container *container);
 void read_matroska(Container *container);
 void read_transport_stream(Container *container);
@@ -59,6 +65,8 @@ void container_set_aspect(Container *container, uint64_t width, uint64_t height)
 
 /* Whether these two bytes could head an H.266 NAL unit of a type that is in use. */
 bool is_unit_header(uint64_t header);
+/* Whether these bytes start with a box of a type that stands at the top of MP4 files. */
+bool starts_with_top_box(Span head);
 /* Whether Annex B bytes hold the start of an H.266 SPS of the base layer. */
 bool holds_sps(Span bytes);
 /* Whether transport stream packets start in these bytes, which are the whole input if `whole`. */

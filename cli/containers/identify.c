@@ -69,15 +69,6 @@ static bool starts_as_h266(Span head)
            header >> 8 == 0;
 }
 
-static bool starts_as_mp4(Span head)
-{
-    static const char *const FIRST_BOXES[] = {"ftyp", "styp", "moov", "moof", "mdat", "free", "skip", "wide", "sidx"};
-    for (size_t i = 0; i < LENGTH(FIRST_BOXES); i++)
-        if (has_text_at(head, 4, FIRST_BOXES[i]))
-            return !number_at(head, 0, 1) || has_text_at(head, 4, "mdat");
-    return false;
-}
-
 static bool is_text(Span bytes)
 {
     const uint64_t mark = number_at(bytes, 0, 2);
@@ -122,7 +113,7 @@ static void refuse(Container *container, const char *what, const char *advice)
     container_refuse(container, EXIT_BROKEN, "this seems to be %s, not H.266; %s", what, advice);
 }
 
-static void read_byte_stream(Container *container)
+void read_byte_stream(Container *container)
 {
     Source *source = container->source;
     container->format = "Annex B";
@@ -133,41 +124,39 @@ static void read_byte_stream(Container *container)
 }
 
 /* For an input whose first bytes do not settle it. */
-static void read_by_sample(Container *container)
+static ContainerReader *identify_by_sample(Container *container)
 {
     const Span sample = source_peek(container->source, SAMPLE_SIZE);
     for (const Signature *s = SIGNATURES; s < SIGNATURES + LENGTH(SIGNATURES); s++)
         if (has_text_at(sample, s->offset, s->magic)) {
             refuse(container, s->what, s->advice);
-            return;
+            return NULL;
         }
     const char *codec = other_codec(sample);
     if (is_text(sample))
         refuse(container, memmem(sample.data, sample.size, "<html", 5) ? "a web page" : "text", GIVE_STREAM);
     else if (holds_transport_packets(sample, sample.size < SAMPLE_SIZE))
-        read_transport_stream(container);
+        return read_transport_stream;
     else if (number_at(sample, 0, 4) == 0x1ba)
         refuse(container, "an MPEG program stream", EXTRACT);
     else if (codec)
         container_refuse(container, EXIT_BROKEN, "this seems to be %s video, not H.266; %s", codec, OTHER_DECODER);
     else if (lacks_start_code(container->source))
         refuse(container, "raw pictures or other data without a start code", GIVE_STREAM);
-    else
-        read_byte_stream(container);
+    return container->refusal ? NULL : read_byte_stream;
 }
 
-void read_input(Container *container)
+ContainerReader *identify_input(Container *container)
 {
     /* Few bytes, so that a live stream starts without delay. */
     const Span head = source_peek(container->source, 16);
-    if (!head.size)
+    if (!head.size) {
         container_refuse(container, EXIT_BROKEN, "the input is empty, and holds no picture; check what wrote it");
-    else if (starts_as_mp4(head))
-        read_mp4(container);
-    else if (has_text_at(head, 0, "\x1a\x45\xdf\xa3"))
-        read_matroska(container);
-    else if (starts_as_h266(head))
-        read_byte_stream(container);
-    else
-        read_by_sample(container);
+        return NULL;
+    }
+    if (starts_with_top_box(head) && (!number_at(head, 0, 1) || has_text_at(head, 4, "mdat")))
+        return read_mp4;
+    if (has_text_at(head, 0, "\x1a\x45\xdf\xa3"))
+        return read_matroska;
+    return starts_as_h266(head) ? read_byte_stream : identify_by_sample(container);
 }

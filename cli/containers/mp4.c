@@ -46,6 +46,16 @@ static bool is(const BoxHeader *header, const char *type)
     return strncmp(header->type, type, 4) == 0;
 }
 
+bool starts_with_top_box(Span head)
+{
+    static const char *const TYPES[] = {"ftyp", "styp", "moov", "moof", "mdat", "free", "skip", "wide",
+                                        "sidx", "ssix", "mfra", "meta", "uuid", "emsg", "prft"};
+    for (size_t i = 0; i < LENGTH(TYPES); i++)
+        if (has_text_at(head, 4, TYPES[i]))
+            return true;
+    return false;
+}
+
 static Span take_box(Span *boxes, BoxHeader *header)
 {
     *header = box_header(*boxes);
@@ -119,6 +129,7 @@ static void hold_box(Source *source, const BoxHeader *header, HeldBox *box)
     box->offset = source->position;
     box->body_offset = source->position += header->header_size;
     box->body = source_copy(source, header->size - header->header_size, &box->memory);
+    box->cut = header->size != UINT64_MAX && box->body.size < header->size - header->header_size;
 }
 
 static void read_movie(Walk *walk, const BoxHeader *header)
@@ -200,6 +211,7 @@ static uint64_t step(Walk *walk, uint64_t offset)
     source->position = offset;
     const Span head = source_peek(source, LONG_HEADER);
     const BoxHeader header = box_header(head);
+    const bool known = header.valid && starts_with_top_box(head);
     if (!header.valid && head.size < LONG_HEADER) {
         container->ends_early |= head.size > 0;
         return 0;
@@ -213,7 +225,7 @@ static uint64_t step(Walk *walk, uint64_t offset)
     }
     play_waiting(walk);
     const uint64_t next = container->stopped ? 0 : find_index(source, offset + 1);
-    if (header.valid && !next)
+    if (known && !next)
         container->ends_early = true;
     else if (next)
         container_fault(container, offset, "a box header is damaged; reading goes on at byte %" PRIu64, next);

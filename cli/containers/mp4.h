@@ -10,6 +10,7 @@ typedef struct HeldBox {
     uint8_t *memory;
     Span body;
     uint64_t offset, body_offset; /* In the input. */
+    bool cut; /* The input ends inside it, which is reported once, and not for each part that it lacks. */
 } HeldBox;
 
 /* What the fragments of a track take unless they say otherwise. */

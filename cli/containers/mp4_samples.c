@@ -162,7 +162,7 @@ static uint64_t play_run(Mp4 *mp4, Span run, const FragmentDefaults *defaults, u
         const uint32_t size = flags & HAS_SIZES ? take_32(&run) : defaults->size;
         take_bytes(&run, (flags & HAS_FLAGS ? 4U : 0U) + (flags & HAS_TIMES ? 4U : 0U));
         if (run.overrun) {
-            if (!mp4->container->ends_early)
+            if (!mp4->fragment.cut)
                 container_fault(mp4->container, mp4->fragment.offset,
                                 "a fragment lists %" PRIu32 " samples, but describes only %" PRIu32, count, i);
             break;
@@ -192,7 +192,7 @@ void play_fragment(Mp4 *mp4)
         defaults.duration = flags & HAS_DEFAULT_DURATION ? take_32(&header) : defaults.duration;
         defaults.size = flags & HAS_DEFAULT_SIZE ? take_32(&header) : defaults.size;
         if (header.overrun) {
-            if (!mp4->container->ends_early)
+            if (!mp4->fragment.cut)
                 container_fault(mp4->container, mp4->fragment.offset, "a track fragment has no whole header (tfhd)");
             continue;
         }

@@ -6,7 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { READ_SIZE = 1 << 16 };
+/* Memory is read in small pieces, so that small inputs move the window as large files do. */
+enum { FILE_PIECE = 1 << 16, MEMORY_PIECE = 64 };
 static const uint64_t MAX_OFFSET = INT64_MAX / 2;
 
 Source source_of_file(int32_t file)
@@ -25,6 +26,11 @@ void source_free(Source *source)
 {
     free(source->window);
     source->window = NULL;
+}
+
+static size_t piece_size(const Source *source)
+{
+    return source->file < 0 ? MEMORY_PIECE : FILE_PIECE;
 }
 
 static size_t read_some(Source *source, uint8_t *to, size_t room)
@@ -65,7 +71,7 @@ static bool make_room(Source *source)
         source->filled -= passed;
         return true;
     }
-    const size_t capacity = source->capacity ? 2 * source->capacity : READ_SIZE;
+    const size_t capacity = source->capacity ? 2 * source->capacity : piece_size(source);
     uint8_t *window = realloc(source->window, capacity);
     if (!window) {
         source->error = ENOMEM;
@@ -89,7 +95,8 @@ Span source_peek_more(Source *source, uint64_t count)
     const uint64_t end = position + (count < MAX_WINDOW ? count : MAX_WINDOW);
     while (source->window_start + source->filled < end && !source->ended && !source->error && make_room(source)) {
         const size_t room = source->capacity - source->filled;
-        const size_t got = read_some(source, source->window + source->filled, room < READ_SIZE ? room : READ_SIZE);
+        const size_t got =
+            read_some(source, source->window + source->filled, room < piece_size(source) ? room : piece_size(source));
         source->filled += got;
         source->ended = !got;
     }

@@ -173,7 +173,8 @@ void read_trailing_bits(Reader *r)
     if (r->failed)
         return;
     reader_enter(r, "7.3.2.16", RULE_NAL_TRAILING_BITS);
-    if (!r->source && (stop_bit_position(r) != r->position || r->end - r->position > 8)) {
+    const bool cut_here = r->last_unit && r->position == r->end;
+    if (!r->source && !cut_here && (stop_bit_position(r) != r->position || r->end - r->position > 8)) {
         report(&r->reporter, RULE_NAL_TRAILING_BITS, "rbsp_stop_one_bit",
                "the syntax ends at bit %zu, but the trailing bits of the %zu-byte NAL unit do not start there",
                r->position, r->end / 8);

@@ -60,7 +60,7 @@ static void restart(Decoder *d)
     d->access_unit.ended = true;
     d->field = VET266_FRAME;
     d->sequence_has_begun = false;
-    d->verifier = (Verifier){0};
+    d->verifier = (Verifier){.muxed_delimiters = d->settings.muxed_delimiters};
 }
 
 Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *given, BinSource *source)

@@ -78,6 +78,8 @@ Vet266Status vet266_send_config(Vet266Decoder *d, const uint8_t *data, size_t si
     const bool whole = size && length_bytes != 3 && take_arrays(d, &record, origin);
     if (size && length_bytes != 3)
         d->length_bytes = (uint8_t)length_bytes;
+    /* The record's units stand nowhere in the order of the stream's. */
+    verify_gap(&d->verifier);
     nal_splitter_restart(&d->splitter);
     d->splitter.position = origin + size;
     return d->stopped ? VET266_STOPPED : whole ? VET266_OK : VET266_MALFORMED;

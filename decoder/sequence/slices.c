@@ -102,7 +102,9 @@ static bool add_slice(Decoder *d, Reader *r, const NalHeader *nal, Slice *slice)
 void decode_slice(Decoder *d, Reader *r, const NalHeader *nal)
 {
     const bool has_ph = parse_slice_header_start(r);
-    if (d->settings.all_rules)
+    if (r->failed)
+        verify_gap(&d->verifier);
+    else if (d->settings.all_rules)
         verify_slice_unit(&d->verifier, &r->reporter, nal, has_ph);
     if (has_ph)
         decode_picture_header(d, r, nal);

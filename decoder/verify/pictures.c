@@ -82,7 +82,7 @@ static void check_kind(const Verifier *v, const Reporter *reporter, const Pictur
                &v->aud, aud_irap_or_gdr_flag, 0);
     if (context->vps && context->vps->vps_max_layers_minus1 && picture->starts_sequence && v->picture_count == 1 &&
         !v->delimiter.present)
-        report(reporter, RULE_AUD_MISSING, NULL,
+        report(reporter, v->muxed_delimiters ? RULE_AUD_MUXED : RULE_AUD_MISSING, NULL,
                "the VPS has several layers, but the stream starts without an access unit delimiter");
     if (ph->ph_virtual_boundaries_present_flag)
         check_virtual_boundaries(reporter, &ph->virtual_boundaries, sps->ctb_log2, true);

@@ -49,6 +49,16 @@ static void take_suffix(UnitOrder *units, const Reporter *reporter, const Mark *
                      "nuh_layer_id", unit->nal.layer_id, slice->layer_id, slice->layer_id);
 }
 
+/* A muxer that makes one such mistake makes it in every access unit, so it is told once. */
+static void blame_muxer(Verifier *v, const Reporter *reporter, const Mark *delimiter, const char *fault)
+{
+    const Reporter at = reporter_at(reporter, delimiter->place);
+    if (!v->blamed_muxer)
+        report(&at, RULE_AUD_MUXED, NULL,
+               "the access unit delimiter %s: a muxer's doing, but an error in a bare stream", fault);
+    v->blamed_muxer = true;
+}
+
 static void take_prefix(UnitOrder *units, const Reporter *reporter, const Mark *unit)
 {
     const NalType type = unit->nal.type;
@@ -100,6 +110,11 @@ void verify_unit(Verifier *v, const Reporter *reporter, const NalHeader *nal)
             v->picture_count = 0;
             v->has_dci = false;
         }
+    } else if (type == NAL_AUD && v->muxed_delimiters) {
+        if (v->units.prefix.present || v->units.delimiter.present)
+            blame_muxer(v, reporter, &unit, "is not at the start of its access unit");
+        keep_first(&v->units.delimiter, &unit);
+        keep_first(&v->units.opener, &unit);
     } else if (type >= NAL_OPI && type < NAL_FD) {
         take_prefix(&v->units, reporter, &unit);
     }
@@ -159,6 +174,8 @@ void verify_slice_unit(Verifier *v, const Reporter *reporter, const NalHeader *n
     if (units->lowest.nal.temporal_id < sublayer)
         expect_sublayer(reporter, &units->lowest, sublayer, MAX_SUBLAYERS - 1, "the slice after it sets the sublayer");
     expect_sublayer(reporter, &units->highest, 0, sublayer, "the slice after it sets the sublayer");
+    if (v->muxed_delimiters && units->delimiter.present && units->delimiter.nal.temporal_id != sublayer)
+        blame_muxer(v, reporter, &units->delimiter, "is not in the sublayer of its picture");
     v->units = (UnitOrder){.slice = slice};
 }
 

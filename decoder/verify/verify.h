@@ -56,6 +56,7 @@ typedef struct Verifier {
     Mark next_delimiter, aps; /* Those before the latest picture header. */
     Mark delimiter;           /* Of the current access unit. */
     Aud next_aud, aud;
+    bool muxed_delimiters, blamed_muxer;
     uint64_t picture_count; /* Since the start of the bitstream. */
     bool has_dci;
     uint8_t dci_digest[MD5_DIGEST_LENGTH];

@@ -280,6 +280,9 @@ typedef struct Vet266Settings {
     void (*trace)(void *user, const Vet266Element *element);
     bool coverage; /* Count the clauses that run, for vet266_coverage; off. Decoding then uses one thread. */
     bool blocks;   /* Keep the coding units, for vet266_picture_block; off. Pictures are then decoded one at a time. */
+    /* The stream comes from a container, whose muxer may have put in or taken out access unit delimiters: one that is
+     * missing, out of place or in the wrong sublayer is then the warning aud.muxed, and no error; off. */
+    bool muxed_delimiters;
 } Vet266Settings;
 
 VET266_API void vet266_init_settings(Vet266Settings *settings, size_t size);

@@ -1,0 +1,354 @@
+/* The MP4 reader, on files in each layout that ISO/IEC 14496-12 allows, and on damaged ones. */
+#include "clips.h"
+
+enum { TIMESCALE = 30000, DURATION = 1001, PER_CHUNK = 2, SOUND_BYTES = 24, SOUND_TRACK = 1, VIDEO_TRACK = 2 };
+
+typedef enum Fragments { UNFRAGMENTED, FROM_MOOF, FROM_BASE, FROM_LAST_TRACK } Fragments;
+
+/* Zeros give the commonest. */
+typedef struct Shape {
+    const char *entry; /* "vvi1" has its parameter sets in the samples. */
+    size_t length_bytes;
+    bool index_last, wide_offsets, compact_sizes, long_header, open_ended, twin_track;
+    Fragments fragments; /* What their data offsets count from. */
+} Shape;
+
+typedef struct Muxer {
+    Shape shape;
+    const Clip *clip;
+    Bytes file;
+    size_t open[8], depth;
+    size_t offsets[MAX_CLIP_PICTURES], sizes[MAX_CLIP_PICTURES];
+} Muxer;
+
+static Clip clip;
+
+static void begin(Muxer *m, const char *type)
+{
+    m->open[m->depth++] = m->file.size;
+    put_number(&m->file, 0, 4);
+    put_text(&m->file, type);
+}
+
+static void end(Muxer *m, int32_t boxes)
+{
+    for (; boxes; boxes--) {
+        const size_t start = m->open[--m->depth];
+        patch_number(&m->file, start, m->file.size - start, 4);
+    }
+}
+
+static void put_words(Muxer *m, const size_t *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        put_number(&m->file, words[i], 4);
+}
+
+/* Begins a box with these 32-bit fields. */
+#define BEGIN(m, type, ...) \
+    (begin(m, type), put_words(m, (const size_t[]){__VA_ARGS__}, LENGTH(((const size_t[]){__VA_ARGS__}))))
+#define BOX(m, ...) (BEGIN(m, __VA_ARGS__), end(m, 1))
+
+static bool is_out_of_band(const Muxer *m)
+{
+    return strcmp(m->shape.entry, "vvi1") != 0;
+}
+
+static void put_tables(Muxer *m)
+{
+    const size_t samples = m->shape.fragments ? 0 : (size_t)m->clip->picture_count;
+    BOX(m, "stts", 0, 1, samples, DURATION);
+    BOX(m, "stsc", 0, 1, 1, PER_CHUNK, 1);
+    BEGIN(m, m->shape.compact_sizes ? "stz2" : "stsz", 0, m->shape.compact_sizes ? 16 : 0, samples);
+    for (size_t i = 0; i < samples; i++)
+        put_number(&m->file, m->sizes[i], m->shape.compact_sizes ? 2 : 4);
+    end(m, 1);
+    BEGIN(m, m->shape.wide_offsets ? "co64" : "stco", 0, samples / PER_CHUNK);
+    for (size_t i = 0; i < samples; i += PER_CHUNK)
+        put_number(&m->file, m->offsets[i], m->shape.wide_offsets ? 8 : 4);
+    end(m, 1);
+}
+
+static void put_track(Muxer *m, size_t id)
+{
+    begin(m, "trak");
+    BOX(m, "tkhd", 3, 0, 0, id);
+    begin(m, "mdia");
+    BOX(m, "mdhd", 0, 0, 0, TIMESCALE);
+    begin(m, "minf");
+    begin(m, "stbl");
+    BEGIN(m, "stsd", 0, 1);
+    begin(m, id == SOUND_TRACK ? "mp4a" : m->shape.entry);
+    if (id != SOUND_TRACK) {
+        put_repeated(&m->file, 0, 78);
+        BEGIN(m, strcmp(m->shape.entry, "hvc1") == 0 ? "hvcC" : "vvcC", 0);
+        put_config(&m->file, m->clip, m->shape.length_bytes, is_out_of_band(m));
+        end(m, 1);
+        BOX(m, "pasp", 8, 6);
+    }
+    end(m, 2);
+    if (id != SOUND_TRACK)
+        put_tables(m);
+    end(m, 4);
+}
+
+static void put_movie(Muxer *m)
+{
+    begin(m, "moov");
+    BOX(m, "mvhd", 0, 0, 0, TIMESCALE);
+    for (size_t id = SOUND_TRACK; id <= VIDEO_TRACK + (size_t)m->shape.twin_track; id++)
+        put_track(m, id);
+    if (m->shape.fragments) {
+        begin(m, "mvex");
+        BOX(m, "trex", 0, SOUND_TRACK, 1, 1, SOUND_BYTES, 0);
+        BOX(m, "trex", 0, VIDEO_TRACK, 1, DURATION, 0, 0);
+        end(m, 1);
+    }
+    end(m, 1);
+}
+
+/* A sound sample, and then PER_CHUNK pictures. */
+static void put_chunk(Muxer *m, int32_t first)
+{
+    put_repeated(&m->file, 0x5a, SOUND_BYTES);
+    for (int32_t i = first; i < first + PER_CHUNK; i++) {
+        m->offsets[i] = m->file.size;
+        put_sample(&m->file, m->clip, i, m->shape.length_bytes, is_out_of_band(m));
+        m->sizes[i] = m->file.size - m->offsets[i];
+    }
+}
+
+static void put_media(Muxer *m)
+{
+    const size_t start = m->file.size;
+    put_number(&m->file, m->shape.long_header, 4);
+    put_text(&m->file, "mdat");
+    put_number(&m->file, 0, m->shape.long_header ? 8 : 0);
+    for (int32_t i = 0; i < m->clip->picture_count; i += PER_CHUNK)
+        put_chunk(m, i);
+    if (!m->shape.open_ended)
+        patch_number(&m->file, m->shape.long_header ? start + 8 : start, m->file.size - start,
+                     m->shape.long_header ? 8 : 4);
+}
+
+static void put_fragment(Muxer *m, int32_t first)
+{
+    const size_t start = m->file.size, video = m->offsets[first], *sizes = &m->sizes[first];
+    begin(m, "moof");
+    BOX(m, "mfhd", 0, 1 + (size_t)first);
+    begin(m, "traf");
+    BOX(m, "tfhd", 0, SOUND_TRACK);
+    BOX(m, "trun", 1, 1, video ? video - SOUND_BYTES - start : 0);
+    end(m, 1);
+    begin(m, "traf");
+    if (m->shape.fragments == FROM_MOOF) {
+        BOX(m, "tfhd", 0x20000, VIDEO_TRACK);
+        BOX(m, "trun", 0xf01, PER_CHUNK, video ? video - start : 0, DURATION, sizes[0], 0, 0, DURATION, sizes[1], 0, 0);
+    } else if (m->shape.fragments == FROM_BASE) {
+        BOX(m, "tfhd", 0x13, VIDEO_TRACK, 0, video, 1, sizes[0]);
+        BOX(m, "trun", 0, 1);
+        BOX(m, "trun", 0x200, 1, sizes[1]);
+    } else {
+        BOX(m, "tfhd", 8, VIDEO_TRACK, DURATION);
+        BOX(m, "trun", 0x204, PER_CHUNK, 0, sizes[0], sizes[1]);
+    }
+    end(m, 2);
+    begin(m, "mdat");
+    put_chunk(m, first);
+    end(m, 1);
+}
+
+/* The first pass finds the offsets and sizes that the second writes. */
+static Bytes mux_clip(const Clip *from, Shape shape)
+{
+    Muxer m = {.shape = shape, .clip = from};
+    m.shape.entry = shape.entry ? shape.entry : "vvc1";
+    m.shape.length_bytes = shape.length_bytes ? shape.length_bytes : 4;
+    for (int32_t pass = 0; pass < 2; pass++) {
+        m.file.size = 0;
+        BOX(&m, "ftyp", 0x69736f6d, 0);
+        if (!shape.index_last)
+            put_movie(&m);
+        for (int32_t i = 0; i < from->picture_count && shape.fragments; i += PER_CHUNK)
+            put_fragment(&m, i);
+        if (!shape.fragments)
+            put_media(&m);
+        if (shape.index_last)
+            put_movie(&m);
+    }
+    return m.file;
+}
+
+static Bytes mux(Shape shape)
+{
+    return mux_clip(&clip, shape);
+}
+
+/* The offset of the first box of a type. */
+static size_t box_at(const Bytes *file, const char *type)
+{
+    return offset_of(file, span_of_text(type)) - 4;
+}
+
+static void reads_every_shape(void **state)
+{
+    (void)state;
+    static const Shape SHAPES[] = {{0},
+                                   {.entry = "vvi1"},
+                                   {.length_bytes = 2},
+                                   {.index_last = true},
+                                   {.wide_offsets = true},
+                                   {.compact_sizes = true},
+                                   {.long_header = true, .index_last = true},
+                                   {.open_ended = true},
+                                   {.fragments = FROM_MOOF},
+                                   {.fragments = FROM_BASE},
+                                   {.fragments = FROM_LAST_TRACK, .entry = "vvi1"}};
+    for (size_t i = 0; i < LENGTH(SHAPES); i++) {
+        Bytes file = mux(SHAPES[i]);
+        const Container container = assert_holds(&file, &clip).session.container;
+        assert_string_equal(container.format, "MP4");
+        assert_int_equal(container.track, VIDEO_TRACK);
+        assert_int_equal(container.display.rate_numerator, TIMESCALE);
+        assert_int_equal(container.display.rate_denominator, DURATION);
+        assert_int_equal(container.display.aspect_numerator, 4);
+        assert_int_equal(container.display.aspect_denominator, 3);
+        bytes_free(&file);
+    }
+}
+
+static void picks_a_track(void **state)
+{
+    (void)state;
+    Bytes file = mux((Shape){.twin_track = true});
+    assert_int_equal(assert_holds(&file, &clip).session.container.track_count, 2);
+    const Decoded twin = decode_input(span_of(&file), true, VIDEO_TRACK + 1),
+                  sound = decode_input(span_of(&file), true, SOUND_TRACK);
+    assert_int_equal(twin.session.container.track, VIDEO_TRACK + 1);
+    assert_int_equal(twin.whole_count, clip.picture_count);
+    assert_int_equal(sound.status, EXIT_USAGE);
+    assert_string_equal(sound.session.failure, "there is no H.266 track 1 (--track): the file has 2, 3");
+    bytes_free(&file);
+}
+
+static void reads_joined_files(void **state)
+{
+    (void)state;
+    Clip both = small_clip(2);
+    Bytes file = mux_clip(&both, (Shape){0}), second = mux((Shape){.index_last = true, .length_bytes = 2});
+    put_span(&file, span_of(&second));
+    put_span(&both.stream, span_of(&clip.stream));
+    assert_holds(&file, &both);
+    bytes_free(&file);
+    bytes_free(&second);
+    bytes_free(&both.stream);
+}
+
+static void places_findings_in_the_file(void **state)
+{
+    (void)state;
+    Bytes file = mux((Shape){0});
+    const size_t offset = offset_of(&file, clip.units[clip.unit_count - 1]);
+    file.data[offset] |= 0x80;
+    const Decoded decoded = decode_input(span_of(&file), true, 0);
+    assert_string_equal(decoded.first_error.element, "forbidden_zero_bit");
+    assert_int_equal(decoded.first_error.place.byte_offset, offset);
+    assert_int_equal(decoded.session.container_faults, 0);
+    bytes_free(&file);
+}
+
+static void keeps_what_a_cut_leaves(void **state)
+{
+    (void)state;
+    Bytes plain = mux((Shape){0}), fragmented = mux((Shape){.fragments = FROM_MOOF}),
+          unindexed = mux((Shape){.index_last = true, .entry = "vvi1"});
+    assert_int_equal(assert_cuts_are_safe(&plain, &clip), 0);
+    /* What ends between fragments is a whole file. */
+    assert_in_range(assert_cuts_are_safe(&fragmented, &clip), 0, clip.picture_count / PER_CHUNK - 1);
+    unindexed.size = box_at(&unindexed, "moov");
+    assert_survives(&unindexed, &clip, "no usable index", clip.picture_count);
+    bytes_free(&plain);
+    bytes_free(&fragmented);
+    bytes_free(&unindexed);
+}
+
+static void survives_damage(void **state)
+{
+    (void)state;
+    Bytes file = mux((Shape){0});
+    patch_number(&file, offset_of(&file, clip.units[clip.unit_count - 1]) - 4, 9999, 4);
+    assert_survives(&file, &clip, "runs past the end of its sample", clip.picture_count);
+    bytes_free(&file);
+
+    file = mux((Shape){0});
+    patch_number(&file, box_at(&file, "stsz") + 16, UINT32_MAX, 4);
+    assert_survives(&file, &clip, "no usable index", clip.picture_count);
+    bytes_free(&file);
+
+    file = mux((Shape){0});
+    patch_number(&file, box_at(&file, "stco") + 12, 2, 4);
+    assert_survives(&file, &clip, "chunks for only 4", 4);
+    bytes_free(&file);
+
+    file = mux((Shape){.index_last = true});
+    patch_number(&file, box_at(&file, "mdat"), 3, 4);
+    const Decoded decoded = decode_input(span_of(&file), true, 0);
+    assert_non_null(strstr(decoded.first_fault, "a box header is damaged"));
+    assert_int_equal(decoded.whole_count, clip.picture_count);
+    bytes_free(&file);
+
+    file = mux((Shape){.fragments = FROM_MOOF});
+    put_text(&file, "\n\nsome words that a web server has added");
+    assert_survives(&file, &clip, "not a box", clip.picture_count);
+    bytes_free(&file);
+}
+
+static void refuses_what_it_cannot_read(void **state)
+{
+    (void)state;
+    Bytes file = mux((Shape){.entry = "hvc1"});
+    assert_refused(&file, EXIT_BROKEN, "is H.265/HEVC, not H.266");
+    bytes_free(&file);
+
+    file = mux((Shape){.entry = "encv"});
+    assert_refused(&file, EXIT_UNSUPPORTED, "encrypted");
+    bytes_free(&file);
+
+    file = mux((Shape){.fragments = FROM_MOOF});
+    const size_t first = box_at(&file, "moof");
+    assert_refused(&(Bytes){.data = file.data + first, .size = file.size - first}, EXIT_BROKEN,
+                   "initialization segment");
+    bytes_free(&file);
+
+    Muxer image = {0};
+    BOX(&image, "ftyp", 0x6d696631, 0);
+    BOX(&image, "meta", 0);
+    BOX(&image, "mdat", 1, 2, 3);
+    assert_refused(&image.file, EXIT_UNSUPPORTED, "HEIF");
+    bytes_free(&image.file);
+}
+
+/* Four billion empty samples take 16 bytes to list. */
+static void bounds_its_work(void **state)
+{
+    (void)state;
+    Bytes file = mux((Shape){.fragments = FROM_LAST_TRACK});
+    const size_t run = offset_of(&file, (Span){(const uint8_t *)"trun\0\0\2\4", 8, false});
+    patch_number(&file, run + 4, UINT32_MAX, 8);
+    const Decoded decoded = decode_input(span_of(&file), true, 0);
+    assert_non_null(strstr(decoded.session.failure, "far more than the file holds"));
+    bytes_free(&file);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(reads_every_shape),           cmocka_unit_test(picks_a_track),
+        cmocka_unit_test(reads_joined_files),          cmocka_unit_test(places_findings_in_the_file),
+        cmocka_unit_test(keeps_what_a_cut_leaves),     cmocka_unit_test(survives_damage),
+        cmocka_unit_test(refuses_what_it_cannot_read), cmocka_unit_test(bounds_its_work)};
+    clip = small_clip(1);
+    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    bytes_free(&clip.stream);
+    return failures;
+}
