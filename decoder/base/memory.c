@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "base/poison.h"
 
@@ -26,6 +27,22 @@ void allocator_init(Allocator *allocator, const Vet266Settings *settings)
     allocator->release = settings->release;
 }
 
+/* Pictures in huge pages take far fewer page faults, and motion compensation far fewer TLB misses. */
+static void *allocate_from_system(size_t size)
+{
+#ifdef MADV_HUGEPAGE
+    enum { HUGE_PAGE = 2 << 20 };
+    if (size >= HUGE_PAGE) {
+        void *start;
+        if (posix_memalign(&start, HUGE_PAGE, size) != 0)
+            return NULL;
+        (void)madvise(start, size / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+        return start;
+    }
+#endif
+    return malloc(size);
+}
+
 void *memory_allocate(Allocator *allocator, size_t size)
 {
     if (size > SIZE_MAX / 2)
@@ -33,7 +50,7 @@ void *memory_allocate(Allocator *allocator, size_t size)
     const size_t total = size + MEMORY_ALIGNMENT + sizeof(BlockHeader);
     uint8_t *start = NULL;
     if (atomic_fetch_add(&allocator->used, total) + total <= allocator->ceiling)
-        start = allocator->allocate ? allocator->allocate(allocator->user, total) : malloc(total);
+        start = allocator->allocate ? allocator->allocate(allocator->user, total) : allocate_from_system(total);
     if (!start) {
         atomic_fetch_sub(&allocator->used, total);
         return NULL;
