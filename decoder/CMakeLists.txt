@@ -38,6 +38,13 @@ if(HAVE_AVX2)
     add_part(vet266_avx2 ${X86})
     target_compile_options(vet266_avx2 PRIVATE ${AVX2_FLAGS})
 endif()
+if(HAVE_AVX2 AND VET266_AVX512)
+    target_compile_definitions(vet266_internals INTERFACE HAVE_AVX512)
+    file(GLOB AVX512 CONFIGURE_DEPENDS dsp/x86/avx512/*.c)
+    add_part(vet266_avx512 ${AVX512})
+    target_compile_options(vet266_avx512 PRIVATE ${AVX2_FLAGS} -mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl
+        -mavx512vbmi -mavx512vbmi2 -mavx512vnni)
+endif()
 
 # For the program, tests and fuzz targets, which reach inside it. packaging/ makes the libraries that are installed.
 add_library(vet266_static STATIC ${PARTS})

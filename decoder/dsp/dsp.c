@@ -6,17 +6,22 @@
 #include "dsp/x86/init.h"
 #endif
 
-bool processor_has_avx2(void)
+DspLevel dsp_best_level(void)
 {
+#ifdef HAVE_AVX512
+    /* Every processor with these also has the F, CD, BW, DQ, VL and VBMI parts, and all that DSP_AVX2 needs. */
+    if (__builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vnni"))
+        return DSP_AVX512;
+#endif
 #ifdef HAVE_AVX2
     /* Every processor with these also has LZCNT and MOVBE. */
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
-#else
-    return false;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2"))
+        return DSP_AVX2;
 #endif
+    return DSP_PLAIN;
 }
 
-void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector)
+void dsp_init_at(Dsp *dsp, int32_t bit_depth, DspLevel level)
 {
     const bool wide = bit_depth > NARROW_MAX_DEPTH;
     dsp->pred_bytes = wide ? sizeof(int32_t) : sizeof(int16_t);
@@ -27,11 +32,20 @@ void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector)
     dsp_init_deblock(dsp);
     dsp_init_sao(dsp);
     dsp_init_alf(dsp);
-    if (vector && !wide && processor_has_avx2()) {
+    if (wide || level == DSP_PLAIN)
+        return;
 #ifdef HAVE_AVX2
-        dsp_init_avx2(dsp);
+    dsp_init_avx2(dsp);
 #endif
-    }
+#ifdef HAVE_AVX512
+    if (level == DSP_AVX512)
+        dsp_init_avx512(dsp);
+#endif
+}
+
+void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector)
+{
+    dsp_init_at(dsp, bit_depth, vector ? dsp_best_level() : DSP_PLAIN);
 }
 
 ALWAYS_INLINE void copy_lines(Block block, Source source, int32_t width)

@@ -7,7 +7,7 @@
 #include "base/arith.h"
 #include "dsp/tables.h"
 
-enum { OVERREAD = 16 };
+enum { OVERREAD = 32 };
 
 /* A block to write. Unless a kernel says otherwise, its sides are powers of 2. */
 typedef struct Block {
@@ -29,18 +29,30 @@ typedef struct Source {
  * NARROW_MAX_DEPTH bits, int32_t above. Kernels may write past its width up to the next multiple of 16. */
 enum { PRED_MAX = 64, PRED_STRIDE = 80, PRED_BIAS = 8192, NARROW_MAX_DEPTH = 12 };
 enum { BDOF_MAX = 16, DMVR_RANGE = 2, DMVR_SIDE = 2 * DMVR_RANGE + 1, DMVR_STRIDE = 32 };
+enum { DMVR_COSTS = DMVR_SIDE * DMVR_SIDE, DMVR_CENTRE = DMVR_COSTS / 2 };
 
 static inline int32_t pred_shift(int32_t bit_depth)
 {
     return max32(2, 14 - bit_depth);
 }
 
-/* Filters have 8 taps for luma and 4 for chroma, and are NULL at a whole-sample position. Widths are multiples of 2,
- * and of 4 for luma, up to PRED_MAX; heights likewise. */
+/* Filters have 8 taps for luma and 4 for chroma, and are NULL at a whole-sample position. Sides are up to PRED_MAX,
+ * and at least 4 for luma and 2 for chroma. The source's window is the block with the margins that both filters would
+ * need, and all of it may be read. */
 typedef struct Interpolation {
     Source source;
+    const uint16_t *cr; /* For the kernels that predict both chroma components; its stride is the source's. */
     const int8_t *filter_x, *filter_y;
+    /* DMVR's move, -2..2, for bi-prediction with sides up to BDOF_MAX: sample (x, y) is taken from (x + move_x, y +
+     * move_y), clamped to the window. */
+    int32_t move_x, move_y;
 } Interpolation;
+
+/* 8.5.3.2: one of DMVR's two predictions. Its source is a luma window. */
+typedef struct Bilinear {
+    Source source;
+    int32_t phase_x, phase_y; /* 0..15 */
+} Bilinear;
 
 /* Column i of a resampled prediction filters around source column offset[i]; likewise lines. Offsets do not fall. */
 typedef struct ScaledAxis {
@@ -66,9 +78,15 @@ typedef struct FlowOffsets {
 /* A 4 x 4 subblock of an affine CU. In both directions its source has 2 more samples before it and 3 after for luma,
  * and 1 and 2 for chroma. */
 typedef struct AffineSubblock {
-    Source source;
-    int32_t phase_x, phase_y; /* 0..15 for luma, 0..31 for chroma */
+    int32_t offset;            /* Of its top left in the source. */
+    uint16_t phase_x, phase_y; /* 0..15 for luma, 0..31 for chroma */
 } AffineSubblock;
+
+typedef struct AffineField {
+    Source source;
+    const AffineSubblock *subblocks; /* In raster order. */
+    const FlowOffsets *flow;         /* NULL without PROF, and for chroma. */
+} AffineField;
 
 /* ---- Intra prediction ---- */
 
@@ -168,28 +186,20 @@ typedef struct LumaMap {
 
 typedef struct Dsp {
     int32_t pred_bytes; /* The size of an intermediate value. */
-    /* By luma, chroma. Where `pred` is written, only the size and depth of `block` count. */
+    /* By luma, chroma. Where `pred` is written, only the size and depth of `block` count. This one has no move. */
     void (*predict[2])(void *pred, const Block *block, const Interpolation *from);
-    void (*predict_uni[2])(const Block *block, const Interpolation *from);
-    void (*predict_bi[2])(const Block *block, const Interpolation *from, const void *first);
+    /* These two take one luma block, or a Cb and a Cr block of one size and stride. */
+    void (*predict_uni[2])(const Block *blocks, const Interpolation *from);
+    void (*predict_bi[2])(const Block *blocks, const Interpolation from[2]);
     void (*predict_scaled)(void *pred, const Block *block, Source source, const ScaledAxis axes[2], int32_t taps);
-    /* `count` subblocks side by side; `flow` is NULL without PROF. */
-    void (*predict_affine)(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow,
-                           int32_t bit_depth);
-    void (*predict_affine_chroma)(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth);
+    void (*predict_affine[2])(void *pred, const Block *block, const AffineField *field);
     void (*put_weighted)(const Block *block, const void *first, const void *second, const Weighting *weighting);
     void (*put_ramp)(const Block *block, const void *first, const void *second, const Ramp *ramp);
-    /* 8.5.6.5 for sides of 8 or 16. `nearest` are the whole samples nearest to each prediction, with a border of 1.
-     * The predictions have room for the same border, which is overwritten. */
-    void (*put_bdof)(const Block *block, void *const preds[2], const Source nearest[2]);
-    /* 8.5.3.2: 10-bit samples in lines of DMVR_STRIDE, for the block grown by DMVR_RANGE; sides are 8 or 16. */
-    void (*dmvr_interpolate)(int16_t *out, const Block *block, Source source, int32_t phase_x, int32_t phase_y);
-    /* 8.5.3.3: the centre's cost; and if that less a quarter is at least width * height, all the others. */
-    void (*dmvr_costs)(int32_t costs[DMVR_SIDE * DMVR_SIDE], const int16_t *first, const int16_t *second, int32_t width,
-                       int32_t height);
-    /* Sets sample (x, y) to the source's at (x + dx, y + dy), clamped to the block; sides up to 23, |dx|, |dy| <= 2.
-     * It may write lines of up to 32 samples. */
-    void (*copy_shifted)(const Block *block, Source source, int32_t dx, int32_t dy);
+    /* 8.5.6.5 for sides of 8 or 16. `nearest` are the whole samples nearest to each prediction, with a border of 1. */
+    void (*predict_bdof)(const Block *block, const Interpolation from[2], const Source nearest[2]);
+    /* 8.5.3.2 to 8.5.3.4 for a size with sides of 8 or 16: returns the best offset's index. The centre's cost is
+     * lowered by a quarter, and if it is then below the block's area, it is the best and the only one that is set. */
+    int32_t (*dmvr_search)(int32_t costs[DMVR_COSTS], const Block *size, const Bilinear from[2]);
     /* 8.5.6.7: the block holds the intra prediction, which has `weight` of 4. */
     void (*blend)(const Block *block, Source inter, int32_t weight);
 
@@ -214,7 +224,7 @@ typedef struct Dsp {
                           int32_t range_log2);
     /* A `scale` other than 0 is 8.7.5.3's, below 1 << 15. */
     void (*add_residual)(const Block *block, const int32_t *residual, int32_t scale);
-    /* Widths are multiples of 4. */
+    /* Sides are multiples of 4. */
     void (*map_luma)(const Block *block, const LumaMap *map);
 
     void (*deblock_luma)(const EdgeList *edges);
@@ -234,9 +244,15 @@ typedef struct Dsp {
                       int32_t shift_y, int32_t boundary);
 } Dsp;
 
-/* `vector` allows the kernels that this processor and depth have. */
+/* Each level has the kernels of those before it where it has none of its own. */
+typedef enum DspLevel { DSP_PLAIN, DSP_AVX2, DSP_AVX512 } DspLevel;
+
+/* The highest that this build and this processor have. */
+DspLevel dsp_best_level(void);
+/* Above NARROW_MAX_DEPTH all levels are plain. */
+void dsp_init_at(Dsp *dsp, int32_t bit_depth, DspLevel level);
+/* At the best level if `vector`, else plain. */
 void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector);
-bool processor_has_avx2(void);
 void init_transform_matrices(TransformMatrices *matrices);
 /* Derives the table and the pieces from the rest. */
 void complete_luma_map(LumaMap *map, int32_t bit_depth);
@@ -271,6 +287,12 @@ static inline Source source_at(Source source, int32_t x, int32_t y)
 static inline Source source_of(const Block *block)
 {
     return (Source){block->samples, block->stride};
+}
+
+/* The outer taps of the affine luma filters are zero, which leaves 6. */
+static inline const int8_t *affine_filter(bool chroma, int32_t phase)
+{
+    return chroma ? CHROMA_FILTERS[0][phase] : LUMA_FILTERS[AFFINE_FILTER_SET][phase] + 1;
 }
 
 static inline Block part_of(const Block *block, Rect part)

@@ -1,4 +1,5 @@
 /* Interpolation (8.5.6.3), PROF (8.5.6.4) and weighting (8.5.6.6, 8.5.6.7, 8.5.7.2). */
+#include "dsp/compose.h"
 #include "dsp/pred.h"
 
 typedef union PredLines {
@@ -117,21 +118,28 @@ static void predict_and_put(const Block *block, const Interpolation *from, const
     FOR_WIDTH(put_weighted)(block, first ? first : &pred, &pred, &(Weighting){{1, 1}, 1 << shift, shift + 1});
 }
 
-static void predict_uni_luma(const Block *block, const Interpolation *from)
+static void copy_moved(const Block *block, Source source, int32_t dx, int32_t dy)
 {
-    predict_and_put(block, from, NULL, false);
+    const Block b = *block;
+    for (int32_t y = 0; y < b.height; y++) {
+        const uint16_t *in = source_line(source, clip3(0, b.height - 1, y + dy));
+        for (int32_t x = 0; x < b.width; x++)
+            block_line(&b, y)[x] = in[clip3(0, b.width - 1, x + dx)];
+    }
 }
-static void predict_uni_chroma(const Block *block, const Interpolation *from)
+
+static void predict_any(void *pred, const Block *block, const Interpolation *from, bool chroma)
 {
-    predict_and_put(block, from, NULL, true);
+    const bool wide = block->bit_depth > NARROW_MAX_DEPTH;
+    (chroma ? FOR_WIDTH(predict_chroma) : FOR_WIDTH(predict_luma))(pred, block, from);
 }
-static void predict_bi_luma(const Block *block, const Interpolation *from, const void *first)
+
+#define STEPS ((InterSteps){copy_moved, predict_any, predict_and_put})
+DEFINE_COMPOSED_PREDICTIONS(STEPS)
+
+void predict_moved_luma(void *pred, const Block *block, const Interpolation *from)
 {
-    predict_and_put(block, from, first, false);
-}
-static void predict_bi_chroma(const Block *block, const Interpolation *from, const void *first)
-{
-    predict_and_put(block, from, first, true);
+    predict_moved(STEPS, pred, block, from, 0, false);
 }
 
 ALWAYS_INLINE void scale_with(void *restrict pred, Block size, Source source, const ScaledAxis axes[2], int32_t taps,
@@ -185,38 +193,33 @@ ALWAYS_INLINE void refine_with_flow(void *pred, Source nearest, const FlowOffset
         }
 }
 
-ALWAYS_INLINE void predict_affine(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow,
-                                  int32_t bit_depth, bool wide)
+ALWAYS_INLINE void predict_subblocks(void *pred, const Block *block, const AffineField *field, bool chroma, bool wide)
 {
-    const Block size = {.width = 4, .height = 4, .bit_depth = bit_depth};
-    for (int32_t i = 0; i < count; i++) {
-        const AffineSubblock *s = &subblocks[i];
-        void *out = (uint8_t *)pred + (size_t)i * 4 * (wide ? sizeof(int32_t) : sizeof(int16_t));
-        /* The outer taps of the affine filters are zero. */
-        const Interpolation from = {s->source, LUMA_FILTERS[AFFINE_FILTER_SET][s->phase_x] + 1,
-                                    LUMA_FILTERS[AFFINE_FILTER_SET][s->phase_y] + 1};
-        interpolate(out, &size, &from, 6, wide);
-        if (flow)
-            refine_with_flow(out, source_at(s->source, s->phase_x >> 3, s->phase_y >> 3), flow, bit_depth, wide);
-    }
+    const Block size = {.width = 4, .height = 4, .bit_depth = block->bit_depth};
+    const AffineSubblock *s = field->subblocks;
+    for (int32_t y = 0; y < block->height; y += 4)
+        for (int32_t x = 0; x < block->width; x += 4, s++) {
+            void *out = (uint8_t *)pred + (size_t)(y * PRED_STRIDE + x) * (wide ? sizeof(int32_t) : sizeof(int16_t));
+            const Interpolation from = {.source = source_at(field->source, s->offset, 0),
+                                        .filter_x = affine_filter(chroma, s->phase_x),
+                                        .filter_y = affine_filter(chroma, s->phase_y)};
+            interpolate(out, &size, &from, chroma ? 4 : 6, wide);
+            if (field->flow)
+                refine_with_flow(out, source_at(from.source, s->phase_x >> 3, s->phase_y >> 3), field->flow,
+                                 size.bit_depth, wide);
+        }
 }
-AT_BOTH_WIDTHS(predict_affine,
-               (void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow, int32_t bit_depth),
-               (pred, subblocks, count, flow, bit_depth))
 
-ALWAYS_INLINE void predict_affine_chroma(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth,
-                                         bool wide)
+ALWAYS_INLINE void predict_affine_luma(void *pred, const Block *block, const AffineField *field, bool wide)
 {
-    const Block size = {.width = 4, .height = 4, .bit_depth = bit_depth};
-    for (int32_t i = 0; i < count; i++) {
-        const AffineSubblock *s = &subblocks[i];
-        const Interpolation from = {s->source, CHROMA_FILTERS[0][s->phase_x], CHROMA_FILTERS[0][s->phase_y]};
-        interpolate((uint8_t *)pred + (size_t)i * 4 * (wide ? sizeof(int32_t) : sizeof(int16_t)), &size, &from, 4,
-                    wide);
-    }
+    predict_subblocks(pred, block, field, false, wide);
 }
-AT_BOTH_WIDTHS(predict_affine_chroma, (void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth),
-               (pred, subblocks, count, bit_depth))
+ALWAYS_INLINE void predict_affine_chroma(void *pred, const Block *block, const AffineField *field, bool wide)
+{
+    predict_subblocks(pred, block, field, true, wide);
+}
+AT_BOTH_WIDTHS(predict_affine_luma, (void *pred, const Block *block, const AffineField *field), (pred, block, field))
+AT_BOTH_WIDTHS(predict_affine_chroma, (void *pred, const Block *block, const AffineField *field), (pred, block, field))
 
 ALWAYS_INLINE void put_ramp(const Block *block, const void *first, const void *second, const Ramp *ramp, bool wide)
 {
@@ -253,8 +256,8 @@ void dsp_init_inter(Dsp *dsp, bool wide)
     dsp->predict_bi[0] = predict_bi_luma;
     dsp->predict_bi[1] = predict_bi_chroma;
     dsp->predict_scaled = FOR_WIDTH(predict_scaled);
-    dsp->predict_affine = FOR_WIDTH(predict_affine);
-    dsp->predict_affine_chroma = FOR_WIDTH(predict_affine_chroma);
+    dsp->predict_affine[0] = FOR_WIDTH(predict_affine_luma);
+    dsp->predict_affine[1] = FOR_WIDTH(predict_affine_chroma);
     dsp->put_weighted = FOR_WIDTH(put_weighted);
     dsp->put_ramp = FOR_WIDTH(put_ramp);
     dsp->blend = blend;

@@ -1,4 +1,5 @@
 /* The kernels of DMVR (8.5.3) and BDOF (8.5.6.5). */
+#include "dsp/compose.h"
 #include "dsp/pred.h"
 
 static void dmvr_interpolate(int16_t *out, const Block *block, Source source, int32_t phase_x, int32_t phase_y)
@@ -35,23 +36,17 @@ static int32_t cost_at(const int16_t *first, const int16_t *second, int32_t widt
     return sum;
 }
 
-static void dmvr_costs(int32_t costs[DMVR_SIDE * DMVR_SIDE], const int16_t *first, const int16_t *second, int32_t width,
+static void dmvr_costs(int32_t costs[DMVR_COSTS], const int16_t *first, const int16_t *second, int32_t width,
                        int32_t height)
 {
-    const int32_t centre = costs[DMVR_SIDE * DMVR_SIDE / 2] =
-        cost_at(first, second, width, height, DMVR_SIDE * DMVR_SIDE / 2);
-    for (int32_t i = 0; i < DMVR_SIDE * DMVR_SIDE && centre - (centre >> 2) >= width * height; i++)
+    const int32_t centre = costs[DMVR_CENTRE] = cost_at(first, second, width, height, DMVR_CENTRE);
+    for (int32_t i = 0; i < DMVR_COSTS && centre - (centre >> 2) >= width * height; i++)
         costs[i] = cost_at(first, second, width, height, i);
 }
 
-static void copy_shifted(const Block *block, Source source, int32_t dx, int32_t dy)
+static int32_t dmvr_search(int32_t costs[DMVR_COSTS], const Block *size, const Bilinear from[2])
 {
-    const Block b = *block;
-    for (int32_t y = 0; y < b.height; y++) {
-        const uint16_t *in = source_line(source, clip3(0, b.height - 1, y + dy));
-        for (int32_t x = 0; x < b.width; x++)
-            block_line(&b, y)[x] = in[clip3(0, b.width - 1, x + dx)];
-    }
+    return search_in_steps(dmvr_interpolate, dmvr_costs, costs, size, from);
 }
 
 ALWAYS_INLINE void add_border(void *pred, Block b, Source nearest, bool wide)
@@ -132,12 +127,22 @@ ALWAYS_INLINE void put_bdof(const Block *block, void *const preds[2], const Sour
         }
     }
 }
-AT_BOTH_WIDTHS(put_bdof, (const Block *block, void *const preds[2], const Source nearest[2]), (block, preds, nearest))
+
+ALWAYS_INLINE void predict_bdof(const Block *block, const Interpolation from[2], const Source nearest[2], bool wide)
+{
+    BorderedPrediction storage[2];
+    void *preds[2];
+    for (int32_t list = 0; list < 2; list++) {
+        preds[list] = wide ? (void *)&storage[list].wide[BORDERED_ORIGIN] : &storage[list].narrow[BORDERED_ORIGIN];
+        predict_moved_luma(preds[list], block, &from[list]);
+    }
+    put_bdof(block, preds, nearest, wide);
+}
+AT_BOTH_WIDTHS(predict_bdof, (const Block *block, const Interpolation from[2], const Source nearest[2]),
+               (block, from, nearest))
 
 void dsp_init_refine(Dsp *dsp, bool wide)
 {
-    dsp->dmvr_interpolate = dmvr_interpolate;
-    dsp->dmvr_costs = dmvr_costs;
-    dsp->copy_shifted = copy_shifted;
-    dsp->put_bdof = FOR_WIDTH(put_bdof);
+    dsp->dmvr_search = dmvr_search;
+    dsp->predict_bdof = FOR_WIDTH(predict_bdof);
 }

@@ -32,7 +32,7 @@ typedef struct Filter {
     EdgeSegment segments[SEGMENT_KINDS][MAX_SEGMENTS];
     CachedSet alf_sets[ALF_FIXED_SETS + MAX_APS];
     _Alignas(32) uint16_t sao_blocks[2][MAX_CTB * (MAX_CTB + 2 * FILTER_DELAY)];
-    _Alignas(32) uint16_t padded[2][PADDED_STRIDE * (MAX_CTB + 2 * ALF_BORDER)];
+    _Alignas(32) uint16_t padded[2][PADDED_STRIDE * (MAX_CTB + 2 * ALF_BORDER) + OVERREAD];
 } Filter;
 
 void filter_init(Filter *f);

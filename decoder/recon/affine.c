@@ -31,57 +31,100 @@ static inline Mv subblock_mv(const Format *format, const CodingUnit *cu, const F
     return shift_x ? shift_mv_down(add_mv(first->mv[f->list], last->mv[f->list]), 1) : first->mv[f->list];
 }
 
-/* One line of subblocks. */
-ALWAYS_INLINE void predict_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y, const FlowOffsets *flow,
-                                bool chroma)
+/* The samples of a component that the subblocks of `area` can read. Vectors vary linearly, so the corners have the
+ * extremes. */
+ALWAYS_INLINE Rect reach_of(const Format *format, const CodingUnit *cu, int32_t list, bool chroma, Rect area)
 {
-    enum { SPACING = WINDOW_STRIDE / (PRED_MAX / 4) };
-    const Format *format = &rc->strip->format;
-    const int32_t count = tile->area.width / 4, before = chroma ? 1 : 2, side = 2 * before + 5, top = tile->area.y + y;
-    const Motion *cells = chroma ? NULL : motion_at(cu, tile->area.x, top);
-    AffineSubblock subblocks[PRED_MAX / 4];
-    for (int32_t i = 0, x = tile->area.x; i < count; i++, x += 4) {
-        const Mv mv = chroma ? subblock_mv(format, cu, tile, x, top) : cells[i].mv[tile->list];
-        const Displacement d =
-            chroma ? displacement(format, 1, mv) : (Displacement){mv.x >> 4, mv.y >> 4, mv.x & 15, mv.y & 15};
-        const Rect window = {x + d.x - before, top + d.y - before, side, side};
-        subblocks[i] = (AffineSubblock){
-            source_at(fetch_window(rc, tile, window, rc->windows[0] + (ptrdiff_t)i * SPACING), before, before),
-            d.phase_x, d.phase_y};
-    }
-    if (chroma)
-        rc->dsp->predict_affine_chroma(prediction_at(rc, tile->list, 0, y), subblocks, count, format->bit_depth);
-    else
-        rc->dsp->predict_affine(prediction_at(rc, tile->list, 0, y), subblocks, count, flow, format->bit_depth);
+    const int32_t shift_x = chroma ? format->shift_x[1] : 0, shift_y = chroma ? format->shift_y[1] : 0;
+    const int32_t before = chroma ? 1 : 2, extra = 2 * before + 1;
+    const Motion *first = motion_at(cu, area.x << shift_x, area.y << shift_y);
+    const ptrdiff_t right = (area.width << shift_x >> 2) - 1, down = ((area.height << shift_y >> 2) - 1)
+                                                                     << (cu->log2_width - 2);
+    const Mv a = first->mv[list], b = first[right].mv[list], c = first[down].mv[list], d = first[down + right].mv[list];
+    const Mv low = {min32(min32(a.x, b.x), min32(c.x, d.x)) >> (4 + shift_x),
+                    min32(min32(a.y, b.y), min32(c.y, d.y)) >> (4 + shift_y)};
+    const Mv high = {max32(max32(a.x, b.x), max32(c.x, d.x)) >> (4 + shift_x),
+                     max32(max32(a.y, b.y), max32(c.y, d.y)) >> (4 + shift_y)};
+    return (Rect){area.x + low.x - before, area.y + low.y - before, area.width + high.x - low.x + extra,
+                  area.height + high.y - low.y + extra};
 }
 
-static void predict_resampled_line(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t y)
+/* One list's prediction of luma, or of both chroma components. (x, y) is where the area lies in the buffers. */
+ALWAYS_INLINE void predict_field(Recon *rc, const CodingUnit *cu, const Fetch *f, Rect window, int32_t x, int32_t y,
+                                 const FlowOffsets *flow, bool chroma)
+{
+    const Format *format = &rc->strip->format;
+    const Rect area = f->area;
+    const int32_t shift_x = chroma ? format->shift_x[1] : 0, shift_y = chroma ? format->shift_y[1] : 0, list = f->list;
+    const ptrdiff_t cells = (ptrdiff_t)1 << (cu->log2_width - 2), last = shift_y * cells + shift_x;
+    const Motion *line = motion_at(cu, area.x << shift_x, area.y << shift_y);
+    AffineSubblock subblocks[PRED_MAX * PRED_MAX / 16], *s = subblocks;
+    AffineField field = {fetch_window(rc, f->ref, list, chroma, window), subblocks, flow};
+    const int32_t stride = (int32_t)field.source.stride;
+    for (int32_t top = area.y - window.y; top < area.y - window.y + area.height; top += 4, line += cells << shift_y) {
+        const Motion *cell = line;
+        for (int32_t left = area.x - window.x; left < area.x - window.x + area.width; left += 4, cell += 1 + shift_x) {
+            const Mv mv = chroma ? shift_mv_down(add_mv(cell->mv[list], cell[last].mv[list]), 1) : cell->mv[list];
+            const Displacement d = displacement(format, chroma, mv);
+            *s++ = (AffineSubblock){(top + d.y) * stride + left + d.x, (uint16_t)d.phase_x, (uint16_t)d.phase_y};
+        }
+    }
+    const Block size = {.width = area.width, .height = area.height, .bit_depth = format->bit_depth};
+    rc->dsp->predict_affine[chroma](prediction_at(rc, list, chroma, x, y), &size, &field);
+    if (chroma) {
+        field.source = fetch_window(rc, f->ref, list, 2, window);
+        rc->dsp->predict_affine[1](prediction_at(rc, list, 2, x, y), &size, &field);
+    }
+}
+
+/* An area that reads more than a window holds is halved. That ends, since a single subblock's vectors differ little. */
+static void predict_part(Recon *rc, const CodingUnit *cu, const Fetch *f, int32_t x, int32_t y, const FlowOffsets *flow)
+{
+    const Rect window = reach_of(&rc->strip->format, cu, f->list, f->c, f->area);
+    if (window.width > WINDOW_STRIDE - 8 || window.height > WINDOW_LINES) {
+        const bool tall = f->area.height >= f->area.width;
+        Fetch half = *f;
+        half.area.width >>= !tall;
+        half.area.height >>= tall;
+        predict_part(rc, cu, &half, x, y, flow);
+        const int32_t dx = tall ? 0 : half.area.width, dy = tall ? half.area.height : 0;
+        half.area.x += dx;
+        half.area.y += dy;
+        predict_part(rc, cu, &half, x + dx, y + dy, flow);
+    } else if (f->c) {
+        predict_field(rc, cu, f, window, x, y, NULL, true);
+    } else {
+        predict_field(rc, cu, f, window, x, y, flow, false);
+    }
+}
+
+static void predict_resampled_subblocks(Recon *rc, const CodingUnit *cu, const Fetch *tile, int32_t c)
 {
     Fetch f = *tile;
-    for (int32_t x = 0; x < tile->area.width; x += 4) {
-        f.area = (Rect){tile->area.x + x, tile->area.y + y, 4, 4};
-        f.mv = subblock_mv(&rc->strip->format, cu, tile, f.area.x, f.area.y);
-        predict_resampled(rc, &f, f.area.x, f.area.y, true, prediction_at(rc, f.list, x, y));
-    }
+    f.c = c;
+    for (int32_t y = 0; y < tile->area.height; y += 4)
+        for (int32_t x = 0; x < tile->area.width; x += 4) {
+            f.area = (Rect){tile->area.x + x, tile->area.y + y, 4, 4};
+            f.mv = subblock_mv(&rc->strip->format, cu, &f, f.area.x, f.area.y);
+            predict_resampled(rc, &f, f.area.x, f.area.y, true, prediction_at(rc, f.list, c, x, y));
+        }
 }
 
-static void predict_tile(Recon *rc, const CodingUnit *cu, int32_t c, Rect area, const FlowOffsets *const flows[2])
+static void predict_tile(Recon *rc, const CodingUnit *cu, int32_t chroma, Rect area, const FlowOffsets *const flows[2])
 {
     for (int32_t list = 0; list < 2; list++) {
         if (cu->motion->ref_idx[list] < 0)
             continue;
-        const Fetch tile = {.c = c, .list = list, .ref = reference_of(rc, cu->motion, list), .area = area};
-        for (int32_t y = 0; y < area.height; y += 4) {
-            if (tile.ref->resampled)
-                predict_resampled_line(rc, cu, &tile, y);
-            else if (c)
-                predict_line(rc, cu, &tile, y, NULL, true);
-            else
-                predict_line(rc, cu, &tile, y, flows[list], false);
-        }
+        const Fetch tile = {.c = chroma, .list = list, .ref = reference_of(rc, cu->motion, list), .area = area};
+        if (!tile.ref->resampled)
+            predict_part(rc, cu, &tile, 0, 0, flows[list]);
+        for (int32_t c = chroma; c <= 2 * chroma && tile.ref->resampled; c++)
+            predict_resampled_subblocks(rc, cu, &tile, c);
     }
-    const Block block = strip_block(rc->strip, c, area);
-    put_predictions(rc, cu->motion, c, &block);
+    for (int32_t c = chroma; c <= 2 * chroma; c++) {
+        const Block block = strip_block(rc->strip, c, area);
+        put_predictions(rc, cu->motion, c, &block);
+    }
 }
 
 void predict_affine(Recon *rc, const CodingUnit *cu)
@@ -91,13 +134,9 @@ void predict_affine(Recon *rc, const CodingUnit *cu)
     const FlowOffsets *flows[2];
     for (int32_t list = 0; list < 2; list++)
         flows[list] = cu->motion->ref_idx[list] >= 0 ? derive_flow(rc, cu, list, &offsets[list]) : NULL;
-    for (int32_t c = 0; c < format->components; c++) {
-        const Rect whole = component_rect(format, c, cu_area(cu));
-        for (int32_t y = 0; y < whole.height; y += PRED_MAX)
-            for (int32_t x = 0; x < whole.width; x += PRED_MAX)
-                predict_tile(
-                    rc, cu, c,
-                    (Rect){whole.x + x, whole.y + y, min32(PRED_MAX, whole.width), min32(PRED_MAX, whole.height)},
-                    flows);
+    for (int32_t chroma = 0; chroma <= (format->components > 1); chroma++) {
+        const Rect whole = component_rect(format, chroma, cu_area(cu));
+        FOR_EACH_TILE_OF(whole, tile)
+        predict_tile(rc, cu, chroma, tile, flows);
     }
 }

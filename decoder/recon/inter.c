@@ -30,58 +30,18 @@ void put_predictions(Recon *rc, const Motion *m, int32_t c, const Block *block)
         shift += table->denominator_log2[c];
         weighting = (Weighting){{a->weight, b->weight}, shift_left(a->offset + b->offset + 1, shift), shift + 1};
     }
-    rc->dsp->put_weighted(block, prediction_at(rc, first, 0, 0), prediction_at(rc, second, 0, 0), &weighting);
+    rc->dsp->put_weighted(block, prediction_at(rc, first, c, 0, 0), prediction_at(rc, second, c, 0, 0), &weighting);
 }
 
 /* Predicts into the buffer of f->list. `whole` is the block that the area is a part of. */
 static void predict_list(Recon *rc, const Fetch *f, Rect whole, const Block *block)
 {
-    void *pred = prediction_at(rc, f->list, 0, 0);
+    void *pred = prediction_at(rc, f->list, f->c, 0, 0);
     if (f->ref->resampled) {
         predict_resampled(rc, f, whole.x, whole.y, false, pred);
     } else {
-        const Interpolation from = locate(rc, f);
+        const Interpolation from = locate(rc, f, false);
         rc->dsp->predict[f->c > 0](pred, block, &from);
-    }
-}
-
-/* `direct` lets the last interpolation write the block. */
-static void predict_tile(Recon *rc, const Motion *m, int32_t c, Rect whole, Rect tile, bool direct)
-{
-    const Block block = strip_block(rc->strip, c, tile);
-    const int32_t last = m->ref_idx[1] >= 0;
-    const Fetch second = {c, last, reference_of(rc, m, last), tile, m->mv[last], m->half_sample};
-    if (is_bi(m))
-        predict_list(rc, &(Fetch){c, 0, reference_of(rc, m, 0), tile, m->mv[0], m->half_sample}, whole, &block);
-    if (!direct) {
-        predict_list(rc, &second, whole, &block);
-        put_predictions(rc, m, c, &block);
-        return;
-    }
-    const Interpolation from = locate(rc, &second);
-    if (is_bi(m))
-        rc->dsp->predict_bi[c > 0](&block, &from, prediction_at(rc, 0, 0, 0));
-    else
-        rc->dsp->predict_uni[c > 0](&block, &from);
-}
-
-void predict_translation(Recon *rc, const Motion *m, Rect area, int32_t first_component)
-{
-    const Format *format = &rc->strip->format;
-    const bool direct = has_plain_weights(rc, m) && !reference_of(rc, m, m->ref_idx[1] >= 0)->resampled;
-    Motion motion = *m;
-    /* The mean of a prediction and itself is that prediction. */
-    if (direct && is_bi(m) && same_mv(m->mv[0], m->mv[1]) &&
-        reference_of(rc, m, 0)->frame == reference_of(rc, m, 1)->frame)
-        motion.ref_idx[1] = -1;
-    for (int32_t c = first_component; c < format->components; c++) {
-        const Rect whole = component_rect(format, c, area);
-        for (int32_t y = 0; y < whole.height; y += PRED_MAX)
-            for (int32_t x = 0; x < whole.width; x += PRED_MAX) {
-                const Rect tile = {whole.x + x, whole.y + y, min32(PRED_MAX, whole.width - x),
-                                   min32(PRED_MAX, whole.height - y)};
-                predict_tile(rc, &motion, c, whole, tile, direct);
-            }
     }
 }
 
@@ -89,6 +49,59 @@ static bool uses_resampling(const Recon *rc, const Motion *m)
 {
     return (m->ref_idx[0] >= 0 && reference_of(rc, m, 0)->resampled) ||
            (m->ref_idx[1] >= 0 && reference_of(rc, m, 1)->resampled);
+}
+
+/* With weights or resampling, each list is predicted into its buffer first. */
+static void predict_in_steps(Recon *rc, const Motion *m, int32_t c, Rect whole)
+{
+    FOR_EACH_TILE_OF(whole, tile)
+    {
+        const Block block = strip_block(rc->strip, c, tile);
+        for (int32_t list = 0; list < 2; list++)
+            if (m->ref_idx[list] >= 0)
+                predict_list(rc, &(Fetch){c, list, reference_of(rc, m, list), tile, m->mv[list], m->half_sample}, whole,
+                             &block);
+        put_predictions(rc, m, c, &block);
+    }
+}
+
+/* Luma, or both chroma components. */
+ALWAYS_INLINE void predict_directly(Recon *rc, const Motion *m, bool bi, bool chroma, Rect whole)
+{
+    const int32_t first = m->ref_idx[0] < 0;
+    FOR_EACH_TILE_OF(whole, tile)
+    {
+        Block blocks[2];
+        Interpolation from[2];
+        blocks[0] = strip_block(rc->strip, chroma, tile);
+        if (chroma)
+            blocks[1] = strip_block(rc->strip, 2, tile);
+        from[0] =
+            locate(rc, &(Fetch){chroma, 0, reference_of(rc, m, first), tile, m->mv[first], m->half_sample}, chroma);
+        if (bi) {
+            from[1] = locate(rc, &(Fetch){chroma, 1, reference_of(rc, m, 1), tile, m->mv[1], m->half_sample}, chroma);
+            rc->dsp->predict_bi[chroma](blocks, from);
+        } else {
+            rc->dsp->predict_uni[chroma](blocks, from);
+        }
+    }
+}
+
+void predict_translation(Recon *rc, const Motion *m, Rect area, int32_t first_component)
+{
+    const Format *format = &rc->strip->format;
+    if (!has_plain_weights(rc, m) || uses_resampling(rc, m)) {
+        for (int32_t c = first_component; c < format->components; c++)
+            predict_in_steps(rc, m, c, component_rect(format, c, area));
+        return;
+    }
+    /* The mean of a prediction and itself is that prediction. */
+    const bool bi =
+        is_bi(m) && !(same_mv(m->mv[0], m->mv[1]) && reference_of(rc, m, 0)->frame == reference_of(rc, m, 1)->frame);
+    if (first_component == 0)
+        predict_directly(rc, m, bi, false, area);
+    if (format->components > 1)
+        predict_directly(rc, m, bi, true, component_rect(format, 1, area));
 }
 
 static bool is_uniform(const CodingUnit *cu, Rect area)
@@ -134,7 +147,7 @@ static void predict_geometric(Recon *rc, const CodingUnit *cu)
         }
         const Ramp ramp = {edge.base, shift_left(edge.per_x, format->shift_x[c]),
                            shift_left(edge.per_y, format->shift_y[c])};
-        rc->dsp->put_ramp(&block, prediction_at(rc, 0, 0, 0), prediction_at(rc, 1, 0, 0), &ramp);
+        rc->dsp->put_ramp(&block, prediction_at(rc, 0, c, 0, 0), prediction_at(rc, 1, c, 0, 0), &ramp);
     }
 }
 
@@ -142,9 +155,15 @@ static void keep_cell_motion(const Recon *rc, const CodingUnit *cu)
 {
     const Frame *frame = rc->scene->frame;
     const Rect area = cu_area(cu);
-    for (int32_t y = align_up(area.y, 8); y < area.y + area.height && frame->motion; y += 8)
-        for (int32_t x = align_up(area.x, 8); x < area.x + area.width; x += 8)
-            frame->motion[(y >> 3) * frame->motion_stride + (x >> 3)] = store_motion(rc->slice, motion_at(cu, x, y));
+    const bool affine = cu->inter_kind == INTER_AFFINE;
+    const StoredMotion references = store_references(rc->slice, cu->motion);
+    const int32_t left = align_up(area.x, 8), columns = (area.x + area.width - left + 7) >> 3;
+    for (int32_t y = align_up(area.y, 8); y < area.y + area.height && frame->motion; y += 8) {
+        StoredMotion *out = &frame->motion[(y >> 3) * frame->motion_stride + (left >> 3)];
+        const Motion *cell = motion_at(cu, left, y);
+        for (ptrdiff_t i = 0; i < columns; i++)
+            out[i] = with_vectors(affine ? references : store_references(rc->slice, &cell[2 * i]), cell[2 * i].mv);
+    }
 }
 
 /* 8.5.6.7: each intra neighbour gives the planar prediction more weight. */

@@ -19,16 +19,18 @@ typedef struct Displacement {
 
 static inline Displacement displacement(const Format *format, int32_t c, Mv mv)
 {
-    const int32_t bits_x = 4 + format->shift_x[c], bits_y = 4 + format->shift_y[c], phase_bits = c ? 5 : 4;
+    const int32_t bits_x = c ? 4 + format->shift_x[1] : 4, bits_y = c ? 4 + format->shift_y[1] : 4,
+                  phase_bits = c ? 5 : 4;
     return (Displacement){mv.x >> bits_x, mv.y >> bits_y, (mv.x & ((1 << bits_x) - 1)) << (phase_bits - bits_x),
                           (mv.y & ((1 << bits_y) - 1)) << (phase_bits - bits_y)};
 }
 
-static inline const int8_t *filter_for(const Fetch *f, int32_t phase)
+static inline const int8_t *filter_for(bool chroma, bool half_sample, int32_t phase)
 {
-    if (!phase)
-        return NULL;
-    return f->c ? CHROMA_FILTERS[0][phase] : f->half_sample && phase == 8 ? HALF_SAMPLE_FILTER : LUMA_FILTERS[0][phase];
+    const int8_t *filter = chroma                      ? CHROMA_FILTERS[0][phase]
+                           : half_sample && phase == 8 ? HALF_SAMPLE_FILTER
+                                                       : LUMA_FILTERS[0][phase];
+    return phase ? filter : NULL;
 }
 
 static inline const Reference *reference_of(const Recon *rc, const Motion *m, int32_t list)
@@ -36,40 +38,52 @@ static inline const Reference *reference_of(const Recon *rc, const Motion *m, in
     return &rc->slice->refs[list][m->ref_idx[list]];
 }
 
-/* Sample (x, y) of a list's prediction buffer. */
-static inline void *prediction_at(Recon *rc, int32_t list, int32_t x, int32_t y)
+/* Sample (x, y) of a list's prediction buffer. Luma and Cb share one. */
+static inline void *prediction_at(Recon *rc, int32_t list, int32_t c, int32_t x, int32_t y)
 {
-    return (uint8_t *)&rc->predictions[list] + (ptrdiff_t)(PRED_ORIGIN + y * PRED_STRIDE + x) * rc->dsp->pred_bytes;
+    return (uint8_t *)&rc->predictions[list][c == 2] + (ptrdiff_t)(y * PRED_STRIDE + x) * rc->dsp->pred_bytes;
 }
 
-/* Builds `window` in `buffer`, of WINDOW_STRIDE, with its coordinates wrapped and clamped as 8.5.6.3.2 has it. */
-Source build_window(const Recon *rc, const Fetch *f, Rect bounds, Rect window, uint16_t *buffer);
+/* Builds `window` of component c, with its coordinates wrapped and clamped as 8.5.6.3.2 has it. */
+Source build_window(Recon *rc, const Reference *ref, int32_t list, int32_t c, Rect bounds, Rect window);
 
-/* The reference samples of `window`, by its top left: in place if it lies inside the picture, else built in `buffer`.
- */
-static inline Source fetch_window(const Recon *rc, const Fetch *f, Rect window, uint16_t *buffer)
+/* The reference samples of `window`, by its top left: in place if it lies inside the picture, else built. */
+ALWAYS_INLINE Source fetch_window(Recon *rc, const Reference *ref, int32_t list, int32_t c, Rect window)
 {
-    const Plane *plane = &f->ref->frame->planes[f->c];
-    const Rect bounds = rc->motion_bounds[f->c > 0];
-    if (window.x < bounds.x || window.y < bounds.y || window.x + window.width > bounds.x + bounds.width ||
-        window.y + window.height > bounds.y + bounds.height)
-        return build_window(rc, f, bounds, window, buffer);
+    const Plane *plane = &ref->frame->planes[c];
+    const Rect bounds = rc->motion_bounds[c > 0];
+    if (UNLIKELY(((window.x - bounds.x) | (window.y - bounds.y) | (bounds.x + bounds.width - window.x - window.width) |
+                  (bounds.y + bounds.height - window.y - window.height)) < 0))
+        return build_window(rc, ref, list, c, bounds, window);
     return (Source){plane_at(plane, window.x, window.y), plane->stride};
 }
 
-/* The block at displacement `d`, with all the margin that its filters can need. */
-static inline Source fetch_with_margin(Recon *rc, const Fetch *f, Displacement d)
+/* The block with all the margin that its filters can need. With `both`, Cr is found beside Cb. */
+ALWAYS_INLINE Interpolation locate(Recon *rc, const Fetch *f, bool both)
 {
+    const Displacement d = displacement(&rc->strip->format, f->c, f->mv);
     const int32_t before = f->c ? 1 : 3, extra = 2 * before + 1;
     const Rect window = {f->area.x + d.x - before, f->area.y + d.y - before, f->area.width + extra,
                          f->area.height + extra};
-    return source_at(fetch_window(rc, f, window, rc->windows[f->list]), before, before);
+    return (Interpolation){
+        .source = source_at(fetch_window(rc, f->ref, f->list, f->c, window), before, before),
+        .cr = both ? source_at(fetch_window(rc, f->ref, f->list, 2, window), before, before).samples : NULL,
+        .filter_x = filter_for(f->c, f->half_sample, d.phase_x),
+        .filter_y = filter_for(f->c, f->half_sample, d.phase_y),
+    };
 }
 
-static inline Interpolation locate(Recon *rc, const Fetch *f)
+#define FOR_EACH_TILE_OF(whole, tile)                                                                         \
+    for (Rect tile = {(whole).x, (whole).y, min32((whole).width, PRED_MAX), min32((whole).height, PRED_MAX)}; \
+         (tile).y < (whole).y + (whole).height; next_tile(&(tile), whole))
+
+static inline void next_tile(Rect *tile, Rect whole)
 {
-    const Displacement d = displacement(&rc->strip->format, f->c, f->mv);
-    return (Interpolation){fetch_with_margin(rc, f, d), filter_for(f, d.phase_x), filter_for(f, d.phase_y)};
+    tile->x += tile->width;
+    if (tile->x == whole.x + whole.width) {
+        tile->x = whole.x;
+        tile->y += tile->height;
+    }
 }
 
 /* From a reference of another size. Positions are scaled from (origin_x, origin_y), where the block that the area is a

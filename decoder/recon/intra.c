@@ -132,7 +132,7 @@ static void predict_angular(const Dsp *dsp, IntraBlock *b)
     };
     for (int32_t i = 1; i <= -((lines + b->ref_line) * angle >> 5) - b->ref_line; i++)
         main[-i] = side[min32(round_shift(i * angular.inverse_angle, 9), lines)];
-    repeat_sample(main, main_edge->last + 1, main_edge->last + 1 + (b->ref_line ? EDGE_AFTER : OVERREAD),
+    repeat_sample(main, main_edge->last + 1, main_edge->last + 1 + (b->ref_line ? EDGE_AFTER - OVERREAD + 16 : 16),
                   main[main_edge->last]);
     if (b->may_pdpc && angle >= 0)
         angular.pdpc_scale =

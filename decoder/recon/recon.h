@@ -5,14 +5,11 @@
 #include "slice/motion.h"
 
 /* A reference block with its filter margins, at up to twice the size. */
-enum { WINDOW_STRIDE = 2 * PRED_MAX + 32, WINDOW_LINES = 2 * PRED_MAX + 16, DMVR_WINDOW = BDOF_MAX + 7 };
-
-/* A prediction with room for BDOF's border. */
-enum { PRED_ORIGIN = PRED_STRIDE + 16 };
+enum { WINDOW_STRIDE = 2 * PRED_MAX + 32, WINDOW_LINES = 2 * PRED_MAX + 16 };
 
 typedef union Prediction {
-    _Alignas(32) int16_t narrow[PRED_ORIGIN + PRED_MAX * PRED_STRIDE];
-    int32_t wide[PRED_ORIGIN + PRED_MAX * PRED_STRIDE];
+    _Alignas(64) int16_t narrow[PRED_MAX * PRED_STRIDE];
+    int32_t wide[PRED_MAX * PRED_STRIDE];
 } Prediction;
 
 /* One thread's state and scratch space. */
@@ -32,11 +29,10 @@ typedef struct Recon {
     const CodingUnit *region_cu;
     int32_t chroma_scale;
 
-    Prediction predictions[2];
+    Prediction predictions[2][2];
     _Alignas(32) int32_t coefficients[MAX_CODED * MAX_CODED]; /* All zero between blocks. */
     _Alignas(32) int32_t residuals[3][MAX_TB * MAX_TB + 16];
-    _Alignas(32) uint16_t windows[2][WINDOW_STRIDE * WINDOW_LINES];
-    _Alignas(32) uint16_t shifted[2][DMVR_STRIDE * (DMVR_WINDOW + 1)];
+    _Alignas(64) uint16_t windows[2][3][WINDOW_STRIDE * WINDOW_LINES + OVERREAD]; /* By list and component. */
     _Alignas(32) uint16_t block[MAX_TB * MAX_TB + OVERREAD];
     uint16_t ibc_buffer[3][IBC_BUFFER_SAMPLES];
 } Recon;
@@ -69,8 +65,6 @@ void predict_inter(Recon *rc, const CodingUnit *cu);
 void reconstruct_palette(const Dsp *dsp, const Palette *palette, const Block blocks[3]);
 void predict_ibc(Recon *rc, const CodingUnit *cu);
 void remember_for_ibc(Recon *rc, const CodingUnit *cu);
-/* Keeps the motion of the cells of 8 x 8 that start in `area`, for later pictures. */
-void keep_motion(const Recon *rc, Rect area, StoredMotion motion);
 
 /* Scales and transforms one block of a unit into `residual`. */
 void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, int32_t c, int32_t *residual);
@@ -83,4 +77,18 @@ int32_t chroma_residual_scale(Recon *rc);
 static inline Rect chroma_area(const CodingUnit *cu, const TransformUnit *tu)
 {
     return cu->isp ? cu_area(cu) : tu_area(tu);
+}
+
+/* Keeps the motion of the cells of 8 x 8 that start in `area`, for later pictures. */
+static inline void keep_motion(const Recon *rc, Rect area, StoredMotion motion)
+{
+    const Frame *frame = rc->scene->frame;
+    if (!frame->motion)
+        return;
+    const int32_t left = ceil_shift(area.x, 3), right = ceil_shift(area.x + area.width, 3);
+    const ptrdiff_t stride = frame->motion_stride;
+    StoredMotion *line = frame->motion + ceil_shift(area.y, 3) * stride;
+    for (int32_t n = ceil_shift(area.y + area.height, 3) - ceil_shift(area.y, 3); n > 0; n--, line += stride)
+        for (int32_t x = left; x < right; x++)
+            line[x] = motion;
 }

@@ -1,33 +1,43 @@
 /* 8.5.6.3: reference samples outside the picture, and from pictures of another size. */
 #include "recon/inter.h"
 
-static void fill_samples(uint16_t *out, int32_t count, uint16_t value)
+/* Both write whole groups of 8 samples, which is much faster for runs this short. */
+static inline void fill_groups(uint16_t *out, int32_t count, uint16_t value)
 {
-    for (int32_t i = 0; i < count; i++)
-        out[i] = value;
+    const uint16_t group[8] = {value, value, value, value, value, value, value, value};
+    for (int32_t i = 0; i < count; i += 8)
+        memcpy(out + i, group, sizeof group);
 }
 
-Source build_window(const Recon *rc, const Fetch *f, Rect bounds, Rect window, uint16_t *buffer)
+static inline void copy_groups(uint16_t *out, int32_t count, const uint16_t *in)
 {
-    const Plane *plane = &f->ref->frame->planes[f->c];
-    const int32_t wrap = f->ref->resampled ? 0 : rc->scene->layout->wrap_offset >> rc->strip->format.shift_x[f->c];
+    for (int32_t i = 0; i < count; i += 8)
+        memcpy(out + i, in + i, 8 * sizeof *in);
+}
+
+Source build_window(Recon *rc, const Reference *ref, int32_t list, int32_t c, Rect bounds, Rect window)
+{
+    const Plane plane = ref->frame->planes[c];
+    const int32_t wrap = ref->resampled ? 0 : rc->scene->layout->wrap_offset >> rc->strip->format.shift_x[c];
     const int32_t right = bounds.x + bounds.width - 1;
     const int32_t before = clip3(0, window.width, bounds.x - window.x),
                   end = clip3(before, window.width, right + 1 - window.x);
-    for (int32_t y = 0; y < window.height; y++) {
-        const uint16_t *in = plane_at(plane, 0, clip3(bounds.y, bounds.y + bounds.height - 1, window.y + y));
-        uint16_t *out = buffer + (ptrdiff_t)y * WINDOW_STRIDE;
-        if (wrap) {
+    uint16_t *out = rc->windows[list][c];
+    for (int32_t y = 0; y < window.height; y++, out += WINDOW_STRIDE) {
+        const uint16_t *in = plane_at(&plane, 0, clip3(bounds.y, bounds.y + bounds.height - 1, window.y + y));
+        if (wrap && (window.x < 0 || window.x + window.width > plane.width)) {
             for (int32_t i = 0, x = window.x; i < window.width; i++, x++)
-                out[i] = in[clip3(bounds.x, right, x < 0 ? x + wrap : x >= plane->width ? x - wrap : x)];
+                out[i] = in[clip3(bounds.x, right, x < 0 ? x + wrap : x >= plane.width ? x - wrap : x)];
             continue;
         }
-        fill_samples(out, before, in[bounds.x]);
+        if (before)
+            fill_groups(out, before, in[bounds.x]);
         if (end > before)
-            memcpy(out + before, in + window.x + before, BYTES(end - before, uint16_t));
-        fill_samples(out + end, window.width - end, in[right]);
+            copy_groups(out + before, end - before, in + window.x + before);
+        if (end < window.width)
+            fill_groups(out + end, window.width - end, in[right]);
     }
-    return (Source){buffer, WINDOW_STRIDE};
+    return (Source){rc->windows[list][c], WINDOW_STRIDE};
 }
 
 enum { POSITION_BITS = 10 };
@@ -86,5 +96,5 @@ void predict_resampled(Recon *rc, const Fetch *f, int32_t origin_x, int32_t orig
                             : (Rect){0, 0, frame->planes[f->c].width, frame->planes[f->c].height};
     const Block size = {.width = f->area.width, .height = f->area.height, .bit_depth = frame->format.bit_depth};
     rc->dsp->predict_scaled(
-        pred, &size, source_at(build_window(rc, f, bounds, window, rc->windows[f->list]), before, before), axes, taps);
+        pred, &size, source_at(build_window(rc, f->ref, f->list, f->c, bounds, window), before, before), axes, taps);
 }

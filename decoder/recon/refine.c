@@ -1,8 +1,6 @@
 /* Bi-prediction that the decoder refines by itself: DMVR (8.5.3) and BDOF (8.5.6.5). */
 #include "recon/inter.h"
 
-enum { CENTRE = DMVR_SIDE * DMVR_SIDE / 2 };
-
 /* 8.5.3.5.2: the lowest point of the parabola through three costs, in 1/16 sample. */
 static int32_t parabola_minimum(int32_t before, int32_t centre, int32_t after)
 {
@@ -12,25 +10,27 @@ static int32_t parabola_minimum(int32_t before, int32_t centre, int32_t after)
     return before == centre ? -8 : after == centre ? 8 : 8 * (before - after) / curvature;
 }
 
+/* A part of a CU, located at the sent vectors: by luma and chroma, and by list. */
+typedef struct Tile {
+    const Motion *sent;
+    Rect area;
+    Interpolation from[2][2];
+    StoredMotion references;
+    bool dmvr, bdof;
+} Tile;
+
 /* 8.5.3.1: the change to the first list's vector, and the cost of the best match. */
-static Mv search(const Recon *rc, const Block *block, const Source sources[2], const Motion *m, int32_t *best_cost)
+static inline Mv search(const Recon *rc, const Tile *tile, const Block *block, Rect part, int32_t *best_cost)
 {
     COVER(rc->scene->coverage, "8.5.3.1 8.5.3.2.1 8.5.3.2.2 8.5.3.3");
-    _Alignas(32) int16_t samples[2][(BDOF_MAX + DMVR_SIDE) * DMVR_STRIDE];
-    int32_t costs[DMVR_SIDE * DMVR_SIDE];
-    for (int32_t list = 0; list < 2; list++)
-        rc->dsp->dmvr_interpolate(samples[list], block, sources[list], m->mv[list].x & 15, m->mv[list].y & 15);
-    rc->dsp->dmvr_costs(costs, samples[0], samples[1], block->width, block->height);
-    int32_t least = costs[CENTRE] -= costs[CENTRE] >> 2, best = CENTRE;
+    const Mv *mv = tile->sent->mv;
+    const Bilinear from[2] = {{source_at(tile->from[0][0].source, part.x, part.y), mv[0].x & 15, mv[0].y & 15},
+                              {source_at(tile->from[0][1].source, part.x, part.y), mv[1].x & 15, mv[1].y & 15}};
+    int32_t costs[DMVR_COSTS];
+    const int32_t best = rc->dsp->dmvr_search(costs, block, from), least = costs[best];
     *best_cost = least;
-    if (least < block->width * block->height)
+    if (best == DMVR_CENTRE && least < block->width * block->height)
         return (Mv){0, 0};
-    /* 8.5.3.4 */
-    for (int32_t i = 0; i < DMVR_SIDE * DMVR_SIDE; i++) {
-        best = costs[i] < least ? i : best;
-        least = min32(least, costs[i]);
-    }
-    *best_cost = least;
     COVER(rc->scene->coverage, "8.5.3.4");
     const int32_t x = best % DMVR_SIDE - DMVR_RANGE, y = best / DMVR_SIDE - DMVR_RANGE;
     if (abs32(x) == DMVR_RANGE || abs32(y) == DMVR_RANGE)
@@ -40,69 +40,73 @@ static Mv search(const Recon *rc, const Block *block, const Source sources[2], c
                 16 * y + parabola_minimum(costs[best - DMVR_SIDE], least, costs[best + DMVR_SIDE])};
 }
 
-/* A refined vector reads no sample that the sent one would not have: beyond those, the edge repeats. */
-static Source follow_refinement(Recon *rc, const Fetch *f, Source sent, int32_t dx, int32_t dy)
+/* A refined vector reads no sample that the sent one would not have: beyond those, the edge repeats. `part` is in
+ * samples of the component, from the tile's corner. */
+ALWAYS_INLINE Interpolation follow(const Format *format, const Tile *tile, bool chroma, int32_t list, Rect part, Mv mv)
 {
-    if (!dx && !dy)
-        return sent;
-    const int32_t before = f->c ? 1 : 3, extra = 2 * before + 1;
-    const Block window = {rc->shifted[f->list], DMVR_STRIDE, f->area.width + extra, f->area.height + extra, 0};
-    rc->dsp->copy_shifted(&window, source_at(sent, -before, -before), dx, dy);
-    return source_at(source_of(&window), before, before);
+    const Interpolation *whole = &tile->from[chroma][list];
+    const Displacement sent = displacement(format, chroma, tile->sent->mv[list]), d = displacement(format, chroma, mv);
+    const ptrdiff_t offset = part.y * whole->source.stride + part.x;
+    return (Interpolation){{whole->source.samples + offset, whole->source.stride},
+                           chroma ? whole->cr + offset : NULL,
+                           filter_for(chroma, tile->sent->half_sample, d.phase_x),
+                           filter_for(chroma, tile->sent->half_sample, d.phase_y),
+                           d.x - sent.x,
+                           d.y - sent.y};
 }
 
-typedef struct Subblock {
-    const Motion *sent;
-    Motion refined;
-    Rect area;
-    Source luma[2]; /* At the sent vectors. */
-    bool bdof;
-} Subblock;
-
-static void predict_component(Recon *rc, const Subblock *s, int32_t c)
+static inline Source nearest_samples(const Interpolation *from, Mv mv)
 {
-    const Format *format = &rc->strip->format;
-    const Rect area = component_rect(format, c, s->area);
-    const Block block = strip_block(rc->strip, c, area);
-    void *const preds[2] = {prediction_at(rc, 0, 0, 0), prediction_at(rc, 1, 0, 0)};
-    const bool bdof = s->bdof && c == 0;
-    Source nearest[2];
-    for (int32_t list = 0; list < 2; list++) {
-        const Fetch f = {c, list, reference_of(rc, s->sent, list), area, s->sent->mv[list], s->sent->half_sample};
-        const Displacement sent = displacement(format, c, f.mv), d = displacement(format, c, s->refined.mv[list]);
-        const Source source =
-            follow_refinement(rc, &f, c ? fetch_with_margin(rc, &f, sent) : s->luma[list], d.x - sent.x, d.y - sent.y);
-        const Interpolation from = {source, filter_for(&f, d.phase_x), filter_for(&f, d.phase_y)};
-        nearest[list] = source_at(source, d.phase_x >> 3, d.phase_y >> 3);
-        if (list == 0 || bdof)
-            rc->dsp->predict[c > 0](preds[list], &block, &from);
-        else
-            rc->dsp->predict_bi[c > 0](&block, &from, preds[0]);
-    }
-    if (bdof)
-        COVER(rc->scene->coverage, "8.5.6.3.3 8.5.6.5");
-    if (bdof)
-        rc->dsp->put_bdof(&block, preds, nearest);
+    return source_at(from->source, from->move_x + (mv.x >> 3 & 1), from->move_y + (mv.y >> 3 & 1));
 }
 
-static void predict_subblock(Recon *rc, const Motion *m, Rect area, bool dmvr, bool bdof)
+static inline void predict_subblock(Recon *rc, const Tile *tile, Rect part)
 {
     const Format *format = &rc->strip->format;
-    Subblock s = {.sent = m, .refined = *m, .area = area, .bdof = bdof};
-    for (int32_t list = 0; list < 2; list++)
-        s.luma[list] = fetch_with_margin(rc, &(Fetch){.list = list, .ref = reference_of(rc, m, list), .area = area},
-                                         displacement(format, 0, m->mv[list]));
-    if (dmvr) {
-        const Block block = strip_block(rc->strip, 0, area);
+    const Rect area = {tile->area.x + part.x, tile->area.y + part.y, part.width, part.height};
+    const Block luma = strip_block(rc->strip, 0, area);
+    Mv mv[2] = {tile->sent->mv[0], tile->sent->mv[1]};
+    bool bdof = tile->bdof;
+    if (tile->dmvr) {
         int32_t cost;
-        const Mv change = search(rc, &block, s.luma, m, &cost);
-        s.refined.mv[0] = clip_mv(add_mv(m->mv[0], change));
-        s.refined.mv[1] = clip_mv(subtract_mv(m->mv[1], change));
-        s.bdof &= cost >= 2 * area.width * area.height;
+        const Mv change = search(rc, tile, &luma, part, &cost);
+        mv[0] = clip_mv(add_mv(mv[0], change));
+        mv[1] = clip_mv(subtract_mv(mv[1], change));
+        bdof &= cost >= 2 * area.width * area.height;
     }
-    for (int32_t c = 0; c < (dmvr ? format->components : 1); c++)
-        predict_component(rc, &s, c);
-    keep_motion(rc, area, store_motion(rc->slice, &s.refined));
+    const Interpolation from[2] = {follow(format, tile, false, 0, part, mv[0]),
+                                   follow(format, tile, false, 1, part, mv[1])};
+    if (bdof) {
+        COVER(rc->scene->coverage, "8.5.6.3.3 8.5.6.5");
+        rc->dsp->predict_bdof(&luma, from,
+                              (Source[2]){nearest_samples(&from[0], mv[0]), nearest_samples(&from[1], mv[1])});
+    } else {
+        rc->dsp->predict_bi[0](&luma, from);
+    }
+    if (tile->dmvr && format->components > 1) {
+        const Rect chroma_part = component_rect(format, 1, part), chroma = component_rect(format, 1, area);
+        rc->dsp->predict_bi[1]((Block[2]){strip_block(rc->strip, 1, chroma), strip_block(rc->strip, 2, chroma)},
+                               (Interpolation[2]){follow(format, tile, true, 0, chroma_part, mv[0]),
+                                                  follow(format, tile, true, 1, chroma_part, mv[1])});
+    }
+    keep_motion(rc, area, with_vectors(tile->references, mv));
+}
+
+static void predict_tile(Recon *rc, Tile *tile)
+{
+    const Format *format = &rc->strip->format;
+    const Motion *m = tile->sent;
+    for (int32_t list = 0; list < 2; list++) {
+        const Reference *ref = reference_of(rc, m, list);
+        tile->from[0][list] = locate(rc, &(Fetch){0, list, ref, tile->area, m->mv[list], false}, false);
+        if (tile->dmvr && format->components > 1)
+            tile->from[1][list] =
+                locate(rc, &(Fetch){1, list, ref, component_rect(format, 1, tile->area), m->mv[list], false}, true);
+    }
+    Rect part = {0, 0, min32(tile->area.width, BDOF_MAX), min32(tile->area.height, BDOF_MAX)};
+    for (part.y = 0; part.y < tile->area.height; part.y += BDOF_MAX)
+        for (part.x = 0; part.x < tile->area.width; part.x += BDOF_MAX)
+            predict_subblock(rc, tile, part);
 }
 
 /* 8.5.1 and 8.5.6.1: both tools need two plain predictions from either side, at equal distances. */
@@ -123,11 +127,16 @@ bool predict_refined(Recon *rc, const CodingUnit *cu)
     if (!(dmvr || bdof) || !is_balanced(rc, cu))
         return false;
     const Rect area = cu_area(cu);
-    for (int32_t y = 0; y < area.height; y += BDOF_MAX)
-        for (int32_t x = 0; x < area.width; x += BDOF_MAX)
-            predict_subblock(rc, &cu->own_motion,
-                             (Rect){area.x + x, area.y + y, min32(area.width, BDOF_MAX), min32(area.height, BDOF_MAX)},
-                             dmvr, bdof);
+    Tile tile;
+    tile.sent = &cu->own_motion;
+    tile.references = store_references(rc->slice, tile.sent);
+    tile.dmvr = dmvr;
+    tile.bdof = bdof;
+    FOR_EACH_TILE_OF(area, part)
+    {
+        tile.area = part;
+        predict_tile(rc, &tile);
+    }
     if (!dmvr)
         predict_translation(rc, &cu->own_motion, area, 1);
     return true;

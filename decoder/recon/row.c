@@ -29,17 +29,6 @@ Available available_samples(const Recon *rc, bool chroma, int32_t x, int32_t y)
     return available;
 }
 
-void keep_motion(const Recon *rc, Rect area, StoredMotion motion)
-{
-    const Frame *frame = rc->scene->frame;
-    if (!frame->motion)
-        return;
-    const int32_t left = ceil_shift(area.x, 3), right = ceil_shift(area.x + area.width, 3);
-    for (int32_t y = ceil_shift(area.y, 3); y < ceil_shift(area.y + area.height, 3); y++)
-        for (int32_t x = left; x < right; x++)
-            frame->motion[y * frame->motion_stride + x] = motion;
-}
-
 /* 8.4.5.1: subpartitions narrower than 4 are predicted together. */
 static void reconstruct_subpartitions(Recon *rc, const CodingUnit *cu)
 {

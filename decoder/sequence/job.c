@@ -8,7 +8,7 @@ void tools_init(Tools *tools, bool vector, bool open_bins)
     dsp_init(&tools->dsp[1], MAX_BIT_DEPTH, vector);
     tools->parse = open_bins ? parse_next_ctu_open : parse_next_ctu_plain;
 #ifdef HAVE_AVX2
-    if (vector && !open_bins && processor_has_avx2())
+    if (vector && !open_bins && dsp_best_level() >= DSP_AVX2)
         tools->parse = parse_next_ctu_bmi2;
 #endif
 }

@@ -60,19 +60,34 @@ static inline bool same_motion(const Motion *a, const Motion *b)
 /* One list of a StoredMotion is 0 if unused, and otherwise these fields from the low bits up. */
 enum { STORED_Y = MV_BITS, STORED_DISTANCE = 2 * MV_BITS, STORED_LONG_TERM = STORED_DISTANCE + 16, STORED_USED };
 
-static inline StoredMotion store_motion(const Slice *slice, const Motion *m)
+static inline uint64_t stored_vector(Mv mv)
+{
+    const uint32_t mask = (1U << MV_BITS) - 1;
+    return ((uint32_t)mv.x & mask) | (uint64_t)((uint32_t)mv.y & mask) << STORED_Y;
+}
+
+/* All but the vectors. */
+static inline StoredMotion store_references(const Slice *slice, const Motion *m)
 {
     StoredMotion stored = {{0, 0}};
-    const uint32_t mask = (1U << MV_BITS) - 1;
     for (int32_t i = 0; i < 2; i++) {
         if (m->ref_idx[i] < 0)
             continue;
         const Reference *ref = &slice->refs[i][m->ref_idx[i]];
-        stored.list[i] = ((uint32_t)m->mv[i].x & mask) | (uint64_t)((uint32_t)m->mv[i].y & mask) << STORED_Y |
-                         (uint64_t)(uint16_t)ref->distance << STORED_DISTANCE |
+        stored.list[i] = (uint64_t)(uint16_t)ref->distance << STORED_DISTANCE |
                          (uint64_t)ref->long_term << STORED_LONG_TERM | (uint64_t)1 << STORED_USED;
     }
     return stored;
+}
+
+static inline StoredMotion with_vectors(StoredMotion references, const Mv mv[2])
+{
+    return (StoredMotion){{references.list[0] | stored_vector(mv[0]), references.list[1] | stored_vector(mv[1])}};
+}
+
+static inline StoredMotion store_motion(const Slice *slice, const Motion *m)
+{
+    return with_vectors(store_references(slice, m), m->mv);
 }
 
 /* 8.5.5.9: the vector at a block's corner and its change for each sample, with AFFINE_BITS more fraction bits. */

@@ -1,9 +1,10 @@
-/* The AVX2 kernels, for depths up to NARROW_MAX_DEPTH. */
+/* The AVX2 and AVX-512 kernels, for depths up to NARROW_MAX_DEPTH. */
 #pragma once
 
 #include "dsp/dsp.h"
 
 void dsp_init_avx2(Dsp *dsp);
+void dsp_init_avx512(Dsp *dsp);
 
 void avx2_init_inter(Dsp *dsp);
 void avx2_init_refine(Dsp *dsp);
@@ -12,3 +13,20 @@ void avx2_init_transform(Dsp *dsp);
 void avx2_init_sao(Dsp *dsp);
 void avx2_init_deblock(Dsp *dsp);
 void avx2_init_alf(Dsp *dsp);
+void avx2_predict_moved_luma(void *pred, const Block *block, const Interpolation *from);
+
+void avx512_init_inter(Dsp *dsp);
+void avx512_init_refine(Dsp *dsp);
+void avx512_init_affine(Dsp *dsp);
+void avx512_init_samples(Dsp *dsp);
+void avx512_init_alf(Dsp *dsp);
+
+/* What AVX-512 kernels leave to AVX2. */
+int32_t avx2_dmvr_search(int32_t costs[DMVR_COSTS], const Block *size, const Bilinear from[2]);
+
+/* GCC refuses to unroll a loop whose condition a sanitizer has instrumented. */
+#ifdef SANITIZED
+#define UNROLLED
+#else
+#define UNROLLED _Pragma("GCC unroll 32")
+#endif

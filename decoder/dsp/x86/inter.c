@@ -1,4 +1,5 @@
 /* Interpolation (8.5.6.3), PROF (8.5.6.4) and weighting (8.5.6.6, 8.5.6.7, 8.5.7.2). */
+#include "dsp/compose.h"
 #include "dsp/x86/vector.h"
 
 typedef enum Sink { TO_PREDICTION, TO_BLOCK, TO_MEAN } Sink;
@@ -181,21 +182,48 @@ static void predict_chroma(void *pred, const Block *block, const Interpolation *
 {
     interpolate(pred, block, from, NULL, TO_PREDICTION, 4);
 }
-static void predict_uni_luma(const Block *block, const Interpolation *from)
+
+static inline void predict_any(void *pred, const Block *block, const Interpolation *from, bool chroma)
 {
-    interpolate(block->samples, block, from, NULL, TO_BLOCK, 8);
+    (chroma ? predict_chroma : predict_luma)(pred, block, from);
 }
-static void predict_uni_chroma(const Block *block, const Interpolation *from)
+
+static void predict_and_put(const Block *block, const Interpolation *from, const void *first, bool chroma)
 {
-    interpolate(block->samples, block, from, NULL, TO_BLOCK, 4);
+    if (first && chroma)
+        interpolate(block->samples, block, from, first, TO_MEAN, 4);
+    else if (first)
+        interpolate(block->samples, block, from, first, TO_MEAN, 8);
+    else if (chroma)
+        interpolate(block->samples, block, from, NULL, TO_BLOCK, 4);
+    else
+        interpolate(block->samples, block, from, NULL, TO_BLOCK, 8);
 }
-static void predict_bi_luma(const Block *block, const Interpolation *from, const void *first)
+
+/* Each 8 samples are one shuffle of 8 samples of the source. */
+static void copy_moved(const Block *block, Source source, int32_t dx, int32_t dy)
 {
-    interpolate(block->samples, block, from, first, TO_MEAN, 8);
+    const Block b = *block;
+    const int32_t last_start = max32(b.width - 8, 0);
+    const int32_t starts[3] = {clip3(0, last_start, dx), min32(last_start, 8 + dx), min32(last_start, 16 + dx)};
+    const Vector columns = add(counting(), splat(dx)), last = splat(b.width - 1);
+    const Vector left =
+        word_indices(sub(clip_samples(columns, last), join(low_half(splat(starts[0])), low_half(splat(starts[1])))));
+    const __m128i right = low_half(word_indices(sub(clip_samples(add(columns, splat(16)), last), splat(starts[2]))));
+    for (int32_t y = 0; y < b.height; y++) {
+        const uint16_t *in = source_line(source, clip3(0, b.height - 1, y + dy));
+        store(block_line(&b, y), _mm256_shuffle_epi8(load_halves(in + starts[0], in + starts[1]), left));
+        if (b.width > 16)
+            store_half(block_line(&b, y) + 16, _mm_shuffle_epi8(load_half(in + starts[2]), right));
+    }
 }
-static void predict_bi_chroma(const Block *block, const Interpolation *from, const void *first)
+
+#define STEPS ((InterSteps){copy_moved, predict_any, predict_and_put})
+DEFINE_COMPOSED_PREDICTIONS(STEPS)
+
+void avx2_predict_moved_luma(void *pred, const Block *block, const Interpolation *from)
 {
-    interpolate(block->samples, block, from, first, TO_MEAN, 4);
+    predict_moved(STEPS, pred, block, from, 0, false);
 }
 
 /* ---- Affine motion: a subblock in each half of a vector, which holds two of its lines ---- */
@@ -216,10 +244,9 @@ ALWAYS_INLINE Taps subblock_taps(int32_t first, int32_t second, int32_t taps)
     return spread_taps(_mm256_cvtepi8_epi16(_mm_srli_epi64(bytes, 8)));
 }
 
-ALWAYS_INLINE void filter_subblocks(Vector out[2], const AffineSubblock *a, const AffineSubblock *b, int32_t bit_depth,
-                                    int32_t taps)
+ALWAYS_INLINE void filter_subblocks(Vector out[2], const Source sources[2], const AffineSubblock *a,
+                                    const AffineSubblock *b, int32_t bit_depth, int32_t taps)
 {
-    const Source sources[2] = {a->source, b->source};
     const Taps along = subblock_taps(a->phase_x, b->phase_x, taps), down = subblock_taps(a->phase_y, b->phase_y, taps);
     const Vector shift = splat32(6 - pred_shift(bit_depth));
     Vector pairs[8], upper = zero(), lines[4];
@@ -253,11 +280,11 @@ ALWAYS_INLINE Vector coarse_border(Vector samples, Vector gain)
 }
 
 /* 8.5.6.4 */
-ALWAYS_INLINE void refine_with_flow(Vector values[2], const AffineSubblock *a, const AffineSubblock *b,
-                                    const FlowOffsets *flow, int32_t bit_depth)
+ALWAYS_INLINE void refine_with_flow(Vector values[2], const Source sources[2], const AffineSubblock *a,
+                                    const AffineSubblock *b, const FlowOffsets *flow, int32_t bit_depth)
 {
-    const Source nearest[2] = {source_at(a->source, a->phase_x >> 3, a->phase_y >> 3),
-                               source_at(b->source, b->phase_x >> 3, b->phase_y >> 3)};
+    const Source nearest[2] = {source_at(sources[0], a->phase_x >> 3, a->phase_y >> 3),
+                               source_at(sources[1], b->phase_x >> 3, b->phase_y >> 3)};
     const Vector gain = splat(1 << pred_shift(bit_depth));
     const Vector coarse[2] = {_mm256_srai_epi16(values[0], 6), _mm256_srai_epi16(values[1], 6)};
     const Vector ends =
@@ -279,29 +306,31 @@ ALWAYS_INLINE void refine_with_flow(Vector values[2], const AffineSubblock *a, c
     }
 }
 
-ALWAYS_INLINE void predict_subblocks(uint16_t *pred, const AffineSubblock *subblocks, int32_t count,
-                                     const FlowOffsets *flow, int32_t bit_depth, int32_t taps)
+ALWAYS_INLINE void predict_subblocks(uint16_t *pred, Block size, AffineField field, int32_t taps)
 {
-    for (int32_t i = 0; i < count; i += 2, pred += 8) {
-        const AffineSubblock *a = &subblocks[i], *b = a + (i + 1 < count);
-        Vector values[2];
-        filter_subblocks(values, a, b, bit_depth, taps);
-        if (flow)
-            refine_with_flow(values, a, b, flow, bit_depth);
-        store_tile(pred, PRED_STRIDE, _mm256_permute4x64_epi64(values[0], 0xd8), 8, 2);
-        store_tile(pred + 2 * PRED_STRIDE, PRED_STRIDE, _mm256_permute4x64_epi64(values[1], 0xd8), 8, 2);
-    }
+    const int32_t count = size.width / 4;
+    for (int32_t y = 0; y < size.height; y += 4, field.subblocks += count)
+        for (int32_t i = 0; i < count; i += 2) {
+            const AffineSubblock *a = &field.subblocks[i], *b = a + (i + 1 < count);
+            const Source sources[2] = {source_at(field.source, a->offset, 0), source_at(field.source, b->offset, 0)};
+            uint16_t *out = pred + y * PRED_STRIDE + 4 * i;
+            Vector values[2];
+            filter_subblocks(values, sources, a, b, size.bit_depth, taps);
+            if (taps == 6 && field.flow)
+                refine_with_flow(values, sources, a, b, field.flow, size.bit_depth);
+            store_tile(out, PRED_STRIDE, _mm256_permute4x64_epi64(values[0], 0xd8), 8, 2);
+            store_tile(out + 2 * PRED_STRIDE, PRED_STRIDE, _mm256_permute4x64_epi64(values[1], 0xd8), 8, 2);
+        }
 }
 
-static void predict_affine_luma(void *pred, const AffineSubblock *subblocks, int32_t count, const FlowOffsets *flow,
-                                int32_t bit_depth)
+static void predict_affine_luma(void *pred, const Block *block, const AffineField *field)
 {
-    predict_subblocks(pred, subblocks, count, flow, bit_depth, 6);
+    predict_subblocks(pred, *block, *field, 6);
 }
 
-static void predict_affine_chroma(void *pred, const AffineSubblock *subblocks, int32_t count, int32_t bit_depth)
+static void predict_affine_chroma(void *pred, const Block *block, const AffineField *field)
 {
-    predict_subblocks(pred, subblocks, count, NULL, bit_depth, 4);
+    predict_subblocks(pred, *block, *field, 4);
 }
 
 /* ---- Weighting ---- */
@@ -374,8 +403,8 @@ void avx2_init_inter(Dsp *dsp)
     dsp->predict_uni[1] = predict_uni_chroma;
     dsp->predict_bi[0] = predict_bi_luma;
     dsp->predict_bi[1] = predict_bi_chroma;
-    dsp->predict_affine = predict_affine_luma;
-    dsp->predict_affine_chroma = predict_affine_chroma;
+    dsp->predict_affine[0] = predict_affine_luma;
+    dsp->predict_affine[1] = predict_affine_chroma;
     dsp->put_weighted = put_weighted;
     dsp->put_ramp = put_ramp;
     dsp->blend = blend;

@@ -1,4 +1,5 @@
 /* The kernels of DMVR (8.5.3) and BDOF (8.5.6.5). */
+#include "dsp/compose.h"
 #include "dsp/x86/vector.h"
 
 typedef enum DepthClass { BELOW_10_BITS, AT_10_BITS, ABOVE_10_BITS } DepthClass;
@@ -72,13 +73,14 @@ ALWAYS_INLINE __m128i four_costs(const Vector parts[4])
 ALWAYS_INLINE void measure_costs(int32_t *costs, const int16_t *first, const int16_t *second, int32_t height,
                                  int32_t span)
 {
-    enum { CENTRE = DMVR_SIDE * DMVR_SIDE / 2 };
-    const Vector middle = differences(first, second, CENTRE, height, span);
-    const int32_t centre = costs[CENTRE] = _mm_cvtsi128_si32(four_costs((Vector[4]){middle, middle, middle, middle}));
+
+    const Vector middle = differences(first, second, DMVR_CENTRE, height, span);
+    const int32_t centre = costs[DMVR_CENTRE] =
+        _mm_cvtsi128_si32(four_costs((Vector[4]){middle, middle, middle, middle}));
     if (centre - (centre >> 2) < span * height)
         return;
-    for (int32_t i = 0; i < 2 * CENTRE; i += 4) {
-        const int32_t index = i + (i >= CENTRE);
+    for (int32_t i = 0; i < 2 * DMVR_CENTRE; i += 4) {
+        const int32_t index = i + (i >= DMVR_CENTRE);
         Vector parts[4];
         UNROLLED
         for (int32_t k = 0; k < 4; k++)
@@ -87,7 +89,7 @@ ALWAYS_INLINE void measure_costs(int32_t *costs, const int16_t *first, const int
     }
 }
 
-static void dmvr_costs(int32_t costs[DMVR_SIDE * DMVR_SIDE], const int16_t *first, const int16_t *second, int32_t width,
+static void dmvr_costs(int32_t costs[DMVR_COSTS], const int16_t *first, const int16_t *second, int32_t width,
                        int32_t height)
 {
     if (width == 16 && height == 16)
@@ -98,22 +100,10 @@ static void dmvr_costs(int32_t costs[DMVR_SIDE * DMVR_SIDE], const int16_t *firs
         measure_costs(costs, first, second, height, 8);
 }
 
-/* Each 8 samples are one shuffle of 8 samples of the source. */
-static void copy_shifted(const Block *block, Source source, int32_t dx, int32_t dy)
+/* 8.5.3 */
+int32_t avx2_dmvr_search(int32_t costs[DMVR_COSTS], const Block *size, const Bilinear from[2])
 {
-    const Block b = *block;
-    const int32_t last_start = max32(b.width - 8, 0);
-    const int32_t starts[3] = {clip3(0, last_start, dx), min32(last_start, 8 + dx), min32(last_start, 16 + dx)};
-    const Vector columns = add(counting(), splat(dx)), last = splat(b.width - 1);
-    const Vector left =
-        word_indices(sub(clip_samples(columns, last), join(low_half(splat(starts[0])), low_half(splat(starts[1])))));
-    const __m128i right = low_half(word_indices(sub(clip_samples(add(columns, splat(16)), last), splat(starts[2]))));
-    for (int32_t y = 0; y < b.height; y++) {
-        const uint16_t *in = source_line(source, clip3(0, b.height - 1, y + dy));
-        store(block_line(&b, y), _mm256_shuffle_epi8(load_halves(in + starts[0], in + starts[1]), left));
-        if (b.width > 16)
-            store_half(block_line(&b, y) + 16, _mm_shuffle_epi8(load_half(in + starts[2]), right));
-    }
+    return search_in_steps(dmvr_interpolate, dmvr_costs, costs, size, from);
 }
 
 /* The five sums that a 4 x 4 block's flow is solved from. */
@@ -214,18 +204,20 @@ ALWAYS_INLINE void put_with_flow(Block b, int16_t *first, int16_t *second, const
     }
 }
 
-static void put_bdof(const Block *block, void *const preds[2], const Source nearest[2])
+static void predict_bdof(const Block *block, const Interpolation from[2], const Source nearest[2])
 {
+    BorderedPrediction storage[2];
+    int16_t *const first = &storage[0].narrow[BORDERED_ORIGIN], *const second = &storage[1].narrow[BORDERED_ORIGIN];
+    avx2_predict_moved_luma(first, block, &from[0]);
+    avx2_predict_moved_luma(second, block, &from[1]);
     if (block->width == 16)
-        put_with_flow(*block, preds[0], preds[1], nearest, 16);
+        put_with_flow(*block, first, second, nearest, 16);
     else
-        put_with_flow(*block, preds[0], preds[1], nearest, 8);
+        put_with_flow(*block, first, second, nearest, 8);
 }
 
 void avx2_init_refine(Dsp *dsp)
 {
-    dsp->dmvr_interpolate = dmvr_interpolate;
-    dsp->dmvr_costs = dmvr_costs;
-    dsp->copy_shifted = copy_shifted;
-    dsp->put_bdof = put_bdof;
+    dsp->dmvr_search = avx2_dmvr_search;
+    dsp->predict_bdof = predict_bdof;
 }

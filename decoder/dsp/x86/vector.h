@@ -8,13 +8,6 @@
 
 typedef __m256i Vector;
 
-/* GCC refuses to unroll a loop whose condition a sanitizer has instrumented. */
-#ifdef SANITIZED
-#define UNROLLED
-#else
-#define UNROLLED _Pragma("GCC unroll 16")
-#endif
-
 ALWAYS_INLINE Vector load(const void *from)
 {
     return _mm256_loadu_si256((const Vector *)from);
