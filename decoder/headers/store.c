@@ -102,9 +102,11 @@ const Stored *store_parse(Store *store, Reader *r, const NalHeader *nal)
         return NULL;
     }
     /* A set that is sent again stays the same object, so that "unchanged" is a comparison of pointers. */
-    slot->replaces = slot->set && memcmp(slot->set, set, pool->object_size) != 0;
+    const bool same = slot->set && memcmp(slot->set, set, pool->object_size) == 0;
+    slot->replaces = slot->set && !same && slot->numbering == store->numbering;
+    slot->numbering = store->numbering;
     slot->replaced_unit = slot->place.nal_index;
-    if (slot->set && !slot->replaces) {
+    if (same) {
         pool_release(set);
     } else {
         pool_release(slot->set);

@@ -11,7 +11,8 @@ typedef struct Stored {
     uint64_t version; /* Differs for each content that the store has held; never 0. */
     NalHeader nal;
     Vet266Place place;
-    bool replaces; /* That unit changed the content, which had come in `replaced_unit`. */
+    uint64_t numbering; /* The store's, when `place` was taken. */
+    bool replaces;      /* That unit changed the content, which had come in `replaced_unit` of the same numbering. */
     uint64_t replaced_unit;
 } Stored;
 
@@ -20,6 +21,7 @@ enum { CACHED_LAYOUTS = 4 };
 typedef struct Store {
     Allocator *allocator;
     uint64_t max_samples, versions;
+    uint64_t numbering; /* Changes when NAL units are counted from 0 again. */
     Pool vps_pool, sps_pool, pps_pool, aps_pool, layout_pool;
     Stored vps[MAX_VPS], sps[MAX_SPS], pps[MAX_PPS], aps[APS_TYPES][MAX_APS];
     const Layout *layouts[CACHED_LAYOUTS];

@@ -238,6 +238,7 @@ void vet266_reset(Vet266Decoder *d)
     finding_log_clear(&d->log);
     d->stopped = false;
     d->nal_index = d->picture_count = d->splitter.position = 0;
+    d->store.numbering++;
     restart(d);
 }
 

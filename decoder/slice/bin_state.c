@@ -7,8 +7,16 @@ const ElementInfo ELEMENTS[ELEMENT_COUNT] = {
 #undef ELEMENT
 };
 
-void bins_fail_range(BinState *state, RuleId rule, ElementId element, int64_t value, int64_t min, int64_t max,
-                     const char *reason)
+void bins_report_end(BinState *state)
+{
+    if (state->ends_stream)
+        bins_fail(state, RULE_STREAM_ENDS_EARLY, NULL, "the stream ends early, in the middle of a slice");
+    else
+        bins_fail(state, RULE_SLICE_TRUNCATED, NULL, "the slice data runs out before its last CTU");
+}
+
+void bins_report_range(BinState *state, RuleId rule, ElementId element, int64_t value, int64_t min, int64_t max,
+                       const char *reason)
 {
     const char *name = ELEMENTS[element].name;
     if (value >= EXP_GOLOMB_TOO_LONG)

@@ -38,7 +38,8 @@ typedef struct BinState {
     Reporter reporter;
     Tracer tracer;
     BinSource *source;
-    size_t first_bit, element_bit;
+    size_t first_bit, element_bit, data_bits;
+    bool ends_stream;
 } BinState;
 
 typedef struct Bins {
@@ -46,9 +47,9 @@ typedef struct Bins {
     BinState *state;
 } Bins;
 
-/* Reports a value out of range, unless something has failed before, and fails. */
-void bins_fail_range(BinState *state, RuleId rule, ElementId element, int64_t value, int64_t min, int64_t max,
-                     const char *reason);
+void bins_report_end(BinState *state);
+void bins_report_range(BinState *state, RuleId rule, ElementId element, int64_t value, int64_t min, int64_t max,
+                       const char *reason);
 PRINTF_LIKE(4) void bins_fail(BinState *state, RuleId rule, const char *element, const char *format, ...);
 void bins_trace(BinState *state, ElementId element, int64_t value);
 
@@ -59,6 +60,23 @@ void bins_trace(BinState *state, ElementId element, int64_t value);
 #define SOURCE_OF(b) ((BinSource *)NULL)
 #define TRACED(b) false
 #endif
+
+/* Zeros are read past the end of the data, so a value that has reached them is not to be trusted, nor to be blamed.
+ * Fails if so, and says whether all is well. */
+ALWAYS_INLINE bool bins_check_end(const Bins *b)
+{
+    if (!SOURCE_OF(b) && UNLIKELY(cabac_bits_read(&b->cabac) > b->state->data_bits))
+        bins_report_end(b->state);
+    return !b->state->failed;
+}
+
+/* Reports a value out of range, unless something has failed before, and fails. */
+ALWAYS_INLINE void bins_fail_range(const Bins *b, RuleId rule, ElementId element, int64_t value, int64_t min,
+                                   int64_t max, const char *reason)
+{
+    bins_check_end(b);
+    bins_report_range(b->state, rule, element, value, min, max, reason);
+}
 
 /* Starts an element, and returns the value that is wanted for it, which only a source cares about. */
 ALWAYS_INLINE uint32_t bins_begin(Bins *b, ElementId element, uint32_t max)

@@ -162,17 +162,6 @@ static void enter_cu(SliceParser *p, CodingUnit *cu)
     p->link = &cu->next;
 }
 
-/* Zeros are read past the end of the data, so a CU that has reached them is not to be trusted. */
-static void check_data_end(SliceParser *p)
-{
-    if (SOURCE_OF(&p->bins) || LIKELY(cabac_bits_read(&p->bins.cabac) <= 8 * p->slice->data_size))
-        return;
-    if (p->slice->ends_stream)
-        bins_fail(&p->state, RULE_STREAM_ENDS_EARLY, NULL, "the stream ends early, in the middle of a slice");
-    else
-        bins_fail(&p->state, RULE_SLICE_TRUNCATED, NULL, "the slice data runs out before its last CTU");
-}
-
 void parse_coding_unit(SliceParser *p, const Node *n)
 {
     p->state.reporter.place.x = n->x;
@@ -205,5 +194,5 @@ void parse_coding_unit(SliceParser *p, const Node *n)
     if (tracks_ibc)
         ibc_leave_cu(p, cu);
     enter_cu(p, cu);
-    check_data_end(p);
+    bins_check_end(&p->bins);
 }

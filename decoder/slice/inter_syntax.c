@@ -39,7 +39,7 @@ static Mv parse_mvd(SliceParser *p)
             parts[i] += parse_abs_mvd_minus2(b);
         if (parts[i] && bins_bypass_flag(b, EL_mvd_sign_flag))
             parts[i] = -parts[i];
-        if (parts[i] != clip_signed(parts[i], MV_BITS) && !p->state.failed)
+        if (parts[i] != clip_signed(parts[i], MV_BITS) && bins_check_end(&p->bins))
             report_range(&p->state.reporter, RULE_MVD_RANGE, "lMvd", parts[i], -(1 << (MV_BITS - 1)),
                          (1 << (MV_BITS - 1)) - 1, NULL);
     }
@@ -266,7 +266,7 @@ bool parse_block_vector(SliceParser *p, CodingUnit *cu)
         COVER(p->scene->coverage, "8.6.2.6");
         remember_motion(&p->ibc_history, &cu->own_motion);
     }
-    if (p->check_block_vectors && !p->state.failed && !block_vector_valid(p, cu, vector))
+    if (p->check_block_vectors && bins_check_end(&p->bins) && !block_vector_valid(p, cu, vector))
         report(&p->state.reporter, RULE_IBC_VECTOR, "bvL",
                "the block vector (%d,%d) points at samples that are not in the IBC buffer", vector.x >> 4,
                vector.y >> 4);

@@ -77,11 +77,11 @@ static int32_t parse_escape_value(Bins *bins, const PaletteShape *shape, int32_t
     const int32_t value =
         bins_exp_golomb(bins, EL_palette_escape_val, shape->escape == VET266_ESCAPE_EG3 ? 3 : 5, most);
     if (value > most) {
-        bins_fail_range(bins->state, RULE_PALETTE_ESCAPE_VALUE, EL_palette_escape_val, value, 0, most,
+        bins_fail_range(bins, RULE_PALETTE_ESCAPE_VALUE, EL_palette_escape_val, value, 0, most,
                         "it has more than BitDepth + 1 bits");
         return 0;
     }
-    if (value > agreed && !bins->state->failed)
+    if (value > agreed && bins_check_end(bins))
         report_range(&bins->state->reporter, RULE_PALETTE_ESCAPE_DISPUTED, "palette_escape_val", value, 0, agreed,
                      "some decoders refuse a value of more than BitDepth bits");
     return value;

@@ -14,7 +14,7 @@ static void parse_reused_entries(Bins *bins, const PaletteShape *shape, const Pa
             char reason[96];
             (void)snprintf(reason, sizeof reason, "from entry %d it steps past the end of a predictor of %d entries",
                            next, predictor->size);
-            bins_fail_range(bins->state, RULE_PALETTE_PREDICTOR_RUN, EL_palette_predictor_run, run, 0, longest, reason);
+            bins_fail_range(bins, RULE_PALETTE_PREDICTOR_RUN, EL_palette_predictor_run, run, 0, longest, reason);
             return;
         }
         if (run == 1)
@@ -35,7 +35,7 @@ static void parse_new_entries(Bins *bins, const PaletteShape *shape, PaletteTabl
         char reason[96];
         (void)snprintf(reason, sizeof reason, "the palette would hold %d entries, the limit is %d", first + count,
                        shape->max_entries);
-        bins_fail_range(bins->state, RULE_PALETTE_TABLE_SIZE, EL_num_signalled_palette_entries, count, 0, room, reason);
+        bins_fail_range(bins, RULE_PALETTE_TABLE_SIZE, EL_num_signalled_palette_entries, count, 0, room, reason);
         return;
     }
     table->size = first + count;

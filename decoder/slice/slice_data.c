@@ -70,10 +70,11 @@ static void end_subset(SliceParser *p, ElementId element)
     }
     bins_begin(b, element, 1);
     if (!bins_end(b, element, cabac_terminate(&b->cabac))) {
-        bins_fail_range(&p->state, RULE_SLICE_END_BIT, element, 0, 1, 1,
-                        "the data before it is damaged or was misread");
+        bins_fail_range(&p->bins, RULE_SLICE_END_BIT, element, 0, 1, 1, "the data before it is damaged or was misread");
         return;
     }
+    if (!bins_check_end(b))
+        return;
     const size_t last_bit = cabac_bits_read(&b->cabac) - 1;
     if ((slice_bytes(p)[last_bit / 8] << last_bit % 8 & 0xff) != 0x80)
         report(&p->state.reporter, RULE_SLICE_TRAILING_BITS, NULL,

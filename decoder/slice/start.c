@@ -28,6 +28,8 @@ void slice_parser_start(SliceParser *p, const Scene *scene, const Slice *slice)
     p->state.failed = false;
     p->state.reporter.place = slice->place;
     p->state.first_bit = slice->header_bits;
+    p->state.data_bits = 8 * slice->data_size;
+    p->state.ends_stream = slice->ends_stream;
     p->scene = scene;
     p->sps = scene->layout->sps;
     p->pps = scene->layout->pps;

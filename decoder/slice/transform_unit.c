@@ -17,7 +17,7 @@ static void parse_qp_delta(SliceParser *p)
     if (delta && delta < EXP_GOLOMB_TOO_LONG && bins_bypass_flag(b, EL_cu_qp_delta_sign_flag))
         delta = -delta;
     if (delta < -most - 1 || delta > most)
-        bins_fail_range(&p->state, RULE_QP_DELTA_RANGE, EL_cu_qp_delta_abs, abs32(delta), 0, most + (delta < 0),
+        bins_fail_range(&p->bins, RULE_QP_DELTA_RANGE, EL_cu_qp_delta_abs, abs32(delta), 0, most + (delta < 0),
                         "CuQpDeltaVal is out of range");
     else
         p->qp.delta = delta;
