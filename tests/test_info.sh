@@ -1,0 +1,47 @@
+#!/bin/bash
+# vet266 info against what trace shows, and the choices of vet266 view.
+set -euo pipefail
+source tests/support.sh
+
+info() { # STREAM CONDITION [JQ OPTIONS...]
+    exits 0 "$vet266" info --json "corpus/$1"
+    holds "${@:3}" "$2" "$work/out"
+}
+info field/muxed.mp4 '.container == "MP4" and .pictures == 5 and .profile == "Main 10 4:4:4" and .level == "4.1" and
+    [.width, .height, .pixel_format, .picture_rate] == [176, 104, "yuv420p", [30, 1]] and (.luma_samples | add) == 5 * 176 * 104'
+info field/joined.266 '[.formats[] | [.pictures, .width, .bit_depth]] == [[41, 64, 10], [5, 176, 8]]'
+info ladder/stream_cropped.266 '[.width, .height] == [98, 62]'
+info ladder/intra_bare.266 '.tools_used == [] and .palette.cus == 0'
+
+# Each of these streams uses the tool that it is named after, and the bare one does not.
+"$vet266" info --json corpus/ladder/inter_b_bare.266 >"$work/bare"
+for name in intra_{bdpcm,cclm,dep_quant,dual_tree,ibc,isp,joint_cbcr,lfnst,mip,mrl,mts,sign_hiding,transform_skip} \
+    inter_{affine,amvr,bcw,bdof,ciip,dmvr,gpm,mmvd,prof,resampling,sbt,sbtmvp,smvd,weighted,wraparound} \
+    filter_{alf,ccalf,lmcs,sao} stream_{subpictures,tiles,wpp} palette_act; do
+    tool=$(tr _ - <<<"${name#*_}")
+    # shellcheck disable=SC2016
+    info "ladder/$name.266" '(.tools_used | index($tool)) and ($bare[0].tools_used | index($tool) | not)' \
+        --arg tool "$tool" --slurpfile bare "$work/bare"
+done
+
+"$vet266" trace corpus/ladder/palette_444.266 >"$work/trace"
+count() { awk -v name="$1" -v least="$2" '$2 == name && $3 >= least { n++ } END { print n }' "$work/trace"; }
+info ladder/palette_444.266 ".palette | .cus == $(count pred_mode_plt_flag 1) and
+    3 * .escape_samples == $(count palette_escape_val 0) and 3 * (.entries - .reused_entries) == $(count new_palette_entries 0)"
+
+exits 0 "$vet266" info corpus/ladder/stream_open_gop.266 --frames 2
+says 'pictures    2;'
+says '64x64 yuv420p10le (4:2:0, 10 bits)'
+exits 1 "$vet266" info corpus/invalid/table_32_single_tree.266
+says 'damaged 1, errors 1'
+
+exits 0 "$vet266" view corpus/ladder/stream_open_gop.266 --poc 8 -o "$work/poc.png"
+exits 0 "$vet266" view corpus/ladder/stream_open_gop.266 --picture 8 -o "$work/number.png"
+cmp "$work/poc.png" "$work/number.png"
+exits 2 "$vet266" view corpus/ladder/stream_open_gop.266 --poc 99 -o "$work/none.png"
+[ ! -e "$work/none.png" ]
+exits 0 "$vet266" view corpus/ladder/palette_dual_tree_420.266 --scale 1 -o "$work/luma.png"
+exits 0 "$vet266" view corpus/ladder/palette_dual_tree_420.266 --scale 1 --chroma -o "$work/chroma.png"
+exits 1 cmp "$work/luma.png" "$work/chroma.png"
+exits 1 "$vet266" view corpus/field/wrong_picture_hash.266 --scale 1 -o "$work/hash.png"
+says 'mark 1 is [sei.picture_hash]'
