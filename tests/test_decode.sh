@@ -1,6 +1,6 @@
 #!/bin/bash
 # vet266 decode, with each option, and with outputs that fail.
-set -euo pipefail
+set -Eeuo pipefail
 source tests/support.sh
 gop=corpus/ladder/stream_open_gop.266 md5=7f77cb508594d854fa63fa62aeb1f618 frame=$((64 * 64 * 3))
 raw=$work/raw.yuv
@@ -67,8 +67,7 @@ for threads in 1 4; do
 done
 
 # Layers.
-"$vet266" generate --seed 1 --layers 2 --size 32x32 --pictures 2 --tools '' --set vps_all_independent_layers_flag=1 \
-    --set vps_each_layer_is_an_ols_flag=0 -o "$work/layers.266"
+"$vet266" generate --seed 1 --layers 2 --size 32x32 --pictures 2 --tools '' --set vps_ols_mode_idc=1 -o "$work/layers.266"
 exits 0 "$vet266" info --json "$work/layers.266"
 cp "$work/out" "$work/layers.json"
 exits 69 "$vet266" decode "$work/layers.266" --ols 9

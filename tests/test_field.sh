@@ -1,6 +1,6 @@
 #!/bin/bash
 # The field files that the corpus may not hold, DVB's broadcast clips, decode to their MD5s and break no rule.
-set -euo pipefail
+set -Eeuo pipefail
 source tests/support.sh
 field=../shared/streams/field
 [ -e $field/expected.json ] || exit 77

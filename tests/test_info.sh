@@ -1,6 +1,6 @@
 #!/bin/bash
 # vet266 info against what trace shows, and the choices of vet266 view.
-set -euo pipefail
+set -Eeuo pipefail
 source tests/support.sh
 
 info() { # STREAM CONDITION [JQ OPTIONS...]
@@ -11,18 +11,22 @@ info field/muxed.mp4 '.container == "MP4" and .pictures == 5 and .profile == "Ma
     [.width, .height, .pixel_format, .picture_rate] == [176, 104, "yuv420p", [30, 1]] and (.luma_samples | add) == 5 * 176 * 104'
 info field/joined.266 '[.formats[] | [.pictures, .width, .bit_depth]] == [[41, 64, 10], [5, 176, 8]]'
 info ladder/stream_cropped.266 '[.width, .height] == [98, 62]'
+info ladder/stream_open_gop.266 '.tools_used | index("lmcs")'
+info ladder/filter_lmcs.266 '.tools_unused | index("lmcs")' # Its picture header turns that off.
 info ladder/intra_bare.266 '.tools_used == [] and .palette.cus == 0'
 
 # Each of these streams uses the tool that it is named after, and the bare one does not.
 "$vet266" info --json corpus/ladder/inter_b_bare.266 >"$work/bare"
 for name in intra_{bdpcm,cclm,dep_quant,dual_tree,ibc,isp,joint_cbcr,lfnst,mip,mrl,mts,sign_hiding,transform_skip} \
     inter_{affine,amvr,bcw,bdof,ciip,dmvr,gpm,mmvd,prof,resampling,sbt,sbtmvp,smvd,weighted,wraparound} \
-    filter_{alf,ccalf,lmcs,sao} stream_{subpictures,tiles,wpp} palette_act; do
+    filter_{alf,ccalf,sao} stream_{subpictures,tiles,wpp}; do
     tool=$(tr _ - <<<"${name#*_}")
     # shellcheck disable=SC2016
     info "ladder/$name.266" '(.tools_used | index($tool)) and ($bare[0].tools_used | index($tool) | not)' \
         --arg tool "$tool" --slurpfile bare "$work/bare"
 done
+"$vet266" generate --size 64x64 --chroma 444 --tools act --set cu_act_enabled_flag=1 -o - | "$vet266" info --json - |
+    holds '.tools_used | index("act")'
 
 "$vet266" trace corpus/ladder/palette_444.266 >"$work/trace"
 count() { awk -v name="$1" -v least="$2" '$2 == name && $3 >= least { n++ } END { print n }' "$work/trace"; }
