@@ -23,18 +23,27 @@ void answer_split(Answers *answers, Rect area, bool chroma_tree, Split split)
 
 /* ---- Palette CUs ---- */
 
+int32_t predictor_runs(const PaletteBlock *block, uint32_t runs[PALETTE_MAX_ENTRIES + 1])
+{
+    int32_t next = 0, count = 0;
+    for (uint64_t left = block->table.reused; left; left &= left - 1) {
+        const int32_t skipped = __builtin_ctzll(left) - next;
+        runs[count++] = (uint32_t)(skipped ? skipped + 1 : 0);
+        next += skipped + 1;
+    }
+    if (count < block->shape.max_entries && next < block->predictor_size)
+        runs[count++] = 1;
+    return count;
+}
+
 static void answer_table(Answers *answers, const PaletteBlock *block)
 {
     const PaletteShape *shape = &block->shape;
     const PaletteTable *table = &block->table;
-    int32_t next = 0, reused = 0;
-    for (uint64_t left = table->reused; left; left &= left - 1, reused++) {
-        const int32_t skipped = __builtin_ctzll(left) - next;
-        answer(answers, EL_palette_predictor_run, (uint32_t)(skipped ? skipped + 1 : 0));
-        next += skipped + 1;
-    }
-    if (reused < shape->max_entries && next < block->predictor_size)
-        answer(answers, EL_palette_predictor_run, 1);
+    const int32_t reused = __builtin_popcountll(table->reused);
+uint32_t runs[PALETTE_MAX_ENTRIES + 1];
+for (int32_t i = 0, count = predictor_runs(block, runs); i < count; i++)
+   answer(answers, EL_palette_predictor_run, runs[i]);
     if (reused < shape->max_entries)
         answer(answers, EL_num_signalled_palette_entries, (uint32_t)(table->size - reused));
     for (int32_t k = 0; k < shape->components; k++)

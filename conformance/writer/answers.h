@@ -37,6 +37,9 @@ static inline bool has_all_components(const PaletteShape *shape, int32_t at)
     return !(at & shape->shift_x) && !(at >> shape->log2_width & shape->shift_y);
 }
 
+/* Gives the block's values of palette_predictor_run, and their number. */
+int32_t predictor_runs(const PaletteBlock *block, uint32_t runs[PALETTE_MAX_ENTRIES + 1]);
+
 void answer(Answers *answers, ElementId element, uint32_t value);
 /* Nodes come in coding order, those without a split too. The area is in luma samples. */
 void answer_split(Answers *answers, Rect area, bool chroma_tree, Split split);

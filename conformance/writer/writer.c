@@ -279,11 +279,16 @@ Writer *writer_open(const Author *author, Vet266Escape escape)
     return NULL;
 }
 
+bool writer_is_whole(const Writer *w)
+{
+    return !w->failed && !w->script.overflowed && !w->stream.failed && !w->header.bytes.failed &&
+           !w->data.bytes.failed && !w->decoder->log.totals[RULE_LIMIT_MEMORY];
+}
+
 bool writer_close(Writer *w, Bytes *stream)
 {
     Decoder *d = w->decoder;
-    const bool whole = !w->failed && !w->script.overflowed && !w->stream.failed && !w->header.bytes.failed &&
-                       !w->data.bytes.failed && !d->log.totals[RULE_LIMIT_MEMORY];
+    const bool whole = writer_is_whole(w);
     if (!whole)
         bytes_free(&w->stream);
     *stream = w->stream;

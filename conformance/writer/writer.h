@@ -44,6 +44,8 @@ typedef struct Writer {
 
 /* NULL if memory is short. */
 Writer *writer_open(const Author *author, Vet266Escape escape);
+/* Whether all so far has been written. */
+bool writer_is_whole(const Writer *w);
 /* Hands over the stream. False, and no stream, if it could not be written whole. */
 bool writer_close(Writer *w, Bytes *stream);
 

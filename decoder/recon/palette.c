@@ -1,15 +1,6 @@
 /* 8.4.5.3: the samples of a palette CU. */
 #include "recon/recon.h"
 
-static uint16_t escape_sample(const PaletteShape *shape, int32_t c, uint32_t value)
-{
-    static const uint8_t LEVEL_SCALE[6] = {40, 45, 51, 57, 64, 72};
-    const int32_t qp = shape->escape_qp[c];
-    const uint64_t sample = shape->escape == VET266_ESCAPE_FIXED
-                                ? (uint64_t)value << (shape->bit_depth - fixed_escape_bits(shape->bit_depth, qp))
-                                : (((uint64_t)value * LEVEL_SCALE[qp % 6] << qp / 6) + 32) >> 6;
-    return (uint16_t)clip_wide(0, (1 << shape->bit_depth) - 1, (int64_t)sample);
-}
 
 void reconstruct_palette(const Dsp *dsp, const Palette *palette, const Block blocks[3])
 {

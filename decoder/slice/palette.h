@@ -62,6 +62,33 @@ static inline int32_t fixed_escape_bits(int32_t bit_depth, int32_t qp)
     return max32(1, bit_depth - (qp - 4) / 6);
 }
 
+/* The length of an escape value of component `c`. */
+static inline int32_t escape_bins(const PaletteShape *shape, int32_t c, int32_t value)
+{
+    if (shape->escape == VET266_ESCAPE_FIXED)
+        return fixed_escape_bits(shape->bit_depth, shape->escape_qp[c]);
+    const int32_t order = shape->escape == VET266_ESCAPE_EG3 ? 3 : 5;
+    return 2 * floor_log2((value >> order) + 1) + 1 + order;
+}
+
+/* 8.4.5.3: the sample that an escape value stands for. */
+static inline uint16_t escape_sample(const PaletteShape *shape, int32_t c, uint32_t value)
+{
+    static const uint8_t LEVEL_SCALE[6] = {40, 45, 51, 57, 64, 72};
+    const int32_t qp = shape->escape_qp[c];
+    const uint64_t sample = shape->escape == VET266_ESCAPE_FIXED
+                                ? (uint64_t)value << (shape->bit_depth - fixed_escape_bits(shape->bit_depth, qp))
+                                : (((uint64_t)value * LEVEL_SCALE[qp % 6] << qp / 6) + 32) >> 6;
+    return (uint16_t)clip_wide(0, (1 << shape->bit_depth) - 1, (int64_t)sample);
+}
+
+/* 9.3.4.2.11, where the run has gone on `length` times. */
+static inline int32_t run_copy_context(bool copies_above, int32_t length)
+{
+    static const uint8_t INCREMENTS[2][5] = {{0, 1, 2, 3, 4}, {5, 6, 6, 7, 7}};
+    return CTX_run_copy_flag + INCREMENTS[copies_above][min32(length, 4)];
+}
+
 /* The size is in luma samples. */
 PaletteShape palette_shape(PaletteTree tree, Vet266Chroma chroma, int32_t log2_width, int32_t log2_height);
 void update_palette_predictor(PalettePredictor *predictor, const PaletteShape *shape, const PaletteTable *table);

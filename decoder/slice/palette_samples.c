@@ -25,12 +25,6 @@ static inline int32_t map_offset(const PaletteScan *scan, int32_t n)
     return line * scan->across + ((line & 1 ? ~n : n) & mask) * scan->along;
 }
 
-/* 9.3.4.2.11 */
-static inline int32_t run_copy_context(bool copies_above, int32_t length)
-{
-    static const uint8_t INCREMENTS[2][5] = {{0, 1, 2, 3, 4}, {5, 6, 6, 7, 7}};
-    return CTX_run_copy_flag + INCREMENTS[copies_above][min32(length, 4)];
-}
 
 static inline void parse_runs(Bins *bins, PaletteScan *scan, PaletteGroup *group)
 {

@@ -1,13 +1,6 @@
 /* How near palette CUs come to their bounds, for coverage reports. */
 #include "slice/palette.h"
 
-static int32_t escape_bins(const PaletteShape *shape, PaletteEscape escape)
-{
-    if (shape->escape == VET266_ESCAPE_FIXED)
-        return fixed_escape_bits(shape->bit_depth, shape->escape_qp[escape.component]);
-    const int32_t order = shape->escape == VET266_ESCAPE_EG3 ? 3 : 5;
-    return 2 * floor_log2((escape.value >> order) + 1) + 1 + order;
-}
 
 void note_palette_use(Vet266PaletteUse *use, const Palette *palette, const PalettePredictor *predictor)
 {
@@ -20,5 +13,5 @@ void note_palette_use(Vet266PaletteUse *use, const Palette *palette, const Palet
     use->samples += (uint64_t)samples;
     use->escapes += (uint64_t)palette->escape_count;
     for (int32_t i = 0; i < palette->escape_count; i++)
-        use->max_escape_bins = max32(use->max_escape_bins, escape_bins(&palette->shape, palette->escapes[i]));
+        use->max_escape_bins = max32(use->max_escape_bins, escape_bins(&palette->shape, palette->escapes[i].component, palette->escapes[i].value));
 }
