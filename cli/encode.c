@@ -117,8 +117,9 @@ static ExitStatus encode_file(Request *request)
     PictureSource source = {
         .file = strcmp(request->input, "-") == 0 ? stdin : fopen(request->input, "rbe"),
         .as_ycbcr = request->matrix == 1,
-        .format = make_format(width, height, request->chroma == NOT_GIVEN ? VET266_CHROMA_420 : (Vet266Chroma)request->chroma,
-                              request->depth == NOT_GIVEN ? 8 : request->depth),
+        .format =
+            make_format(width, height, request->chroma == NOT_GIVEN ? VET266_CHROMA_420 : (Vet266Chroma)request->chroma,
+                        request->depth == NOT_GIVEN ? 8 : request->depth),
     };
     if (!source.file)
         return complain("%s: %s", request->input, strerror(errno));

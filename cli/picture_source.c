@@ -115,14 +115,14 @@ static bool read_planes(PictureSource *source, size_t samples)
     if (!count && source->kind == SOURCE_RAW && !ferror(source->file))
         return false;
     if (count < size)
-        return picture_source_fail(source, "picture %" PRIu64 " ends after %zu of its %zu bytes", source->pictures + 1, count,
-                           size);
+        return picture_source_fail(source, "picture %" PRIu64 " ends after %zu of its %zu bytes", source->pictures + 1,
+                                   count, size);
     uint16_t *out = source->planes[0].samples;
     for (size_t i = 0; i < samples; i++) {
         out[i] = (uint16_t)(depth > 8 ? source->bytes[2 * i] | source->bytes[2 * i + 1] << 8 : source->bytes[i]);
         if (out[i] >> depth)
             return picture_source_fail(source, "picture %" PRIu64 " has a sample of %d, which is more than %d bits",
-                               source->pictures + 1, out[i], depth);
+                                       source->pictures + 1, out[i], depth);
     }
     return true;
 }
@@ -170,7 +170,8 @@ bool picture_source_next(PictureSource *source)
         char line[MAX_LINE] = "";
         if (!read_line(source->file, line) || strncmp(line, "FRAME", 5) != 0)
             return (line[0] || !feof(source->file)) &&
-                   picture_source_fail(source, "picture %" PRIu64 " does not start with a FRAME line", source->pictures + 1);
+                   picture_source_fail(source, "picture %" PRIu64 " does not start with a FRAME line",
+                                       source->pictures + 1);
     }
     const size_t samples = lay_out_planes(source);
     if (!samples)

@@ -41,9 +41,9 @@ static void answer_table(Answers *answers, const PaletteBlock *block)
     const PaletteShape *shape = &block->shape;
     const PaletteTable *table = &block->table;
     const int32_t reused = __builtin_popcountll(table->reused);
-uint32_t runs[PALETTE_MAX_ENTRIES + 1];
-for (int32_t i = 0, count = predictor_runs(block, runs); i < count; i++)
-   answer(answers, EL_palette_predictor_run, runs[i]);
+    uint32_t runs[PALETTE_MAX_ENTRIES + 1];
+    for (int32_t i = 0, count = predictor_runs(block, runs); i < count; i++)
+        answer(answers, EL_palette_predictor_run, runs[i]);
     if (reused < shape->max_entries)
         answer(answers, EL_num_signalled_palette_entries, (uint32_t)(table->size - reused));
     for (int32_t k = 0; k < shape->components; k++)

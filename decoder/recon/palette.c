@@ -1,7 +1,6 @@
 /* 8.4.5.3: the samples of a palette CU. */
 #include "recon/recon.h"
 
-
 void reconstruct_palette(const Dsp *dsp, const Palette *palette, const Block blocks[3])
 {
     const PaletteShape *shape = &palette->shape;

@@ -1,7 +1,6 @@
 /* How near palette CUs come to their bounds, for coverage reports. */
 #include "slice/palette.h"
 
-
 void note_palette_use(Vet266PaletteUse *use, const Palette *palette, const PalettePredictor *predictor)
 {
     const int32_t samples = 1 << (palette->shape.log2_width + palette->shape.log2_height);
@@ -13,5 +12,6 @@ void note_palette_use(Vet266PaletteUse *use, const Palette *palette, const Palet
     use->samples += (uint64_t)samples;
     use->escapes += (uint64_t)palette->escape_count;
     for (int32_t i = 0; i < palette->escape_count; i++)
-        use->max_escape_bins = max32(use->max_escape_bins, escape_bins(&palette->shape, palette->escapes[i].component, palette->escapes[i].value));
+        use->max_escape_bins = max32(use->max_escape_bins, escape_bins(&palette->shape, palette->escapes[i].component,
+                                                                       palette->escapes[i].value));
 }

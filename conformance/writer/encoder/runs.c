@@ -76,8 +76,8 @@ static inline void extend(const Trellis *t, const Path before[WAYS], int32_t col
             continue;
         const float *bits = t->run_bits[0][path->length], ended = path->cost + bits[0];
         offer(&after[COPY_ABOVE], ended + type_bits[1] + copied, above, 0, way);
-        offer(&after[path->index == best ? TAKE_BEST : GO_ON], path->cost + bits[1] + sample_cost(t, colour, path->index),
-              path->index, path->length + 1, way);
+        offer(&after[path->index == best ? TAKE_BEST : GO_ON],
+              path->cost + bits[1] + sample_cost(t, colour, path->index), path->index, path->length + 1, way);
         if (path->index != best)
             offer(&after[TAKE_BEST],
                   ended + (above < 0 ? 0 : type_bits[0]) + t->index_bits[best - (best > path->index)] + least, best, 0,

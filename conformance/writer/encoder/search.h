@@ -58,7 +58,6 @@ void fill_escapes(Search *s);
 /* table.c: sets block.table and best_index, and returns the bits of the table. */
 float choose_table(Search *s, const PalettePredictor *predictor);
 
-
 /* runs.c: sets the block's indices for one scan, and returns the cost of all its samples. */
 float choose_runs(Search *s, bool transposed);
 
