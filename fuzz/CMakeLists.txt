@@ -1,12 +1,17 @@
 # Each NAME.c here is built as replay_NAME, which CTest runs over its inputs; and as fuzz_NAME if VET266_FUZZ names an
 # engine's library or flag. See targets.txt.
 file(GLOB SUPPORT CONFIGURE_DEPENDS support/*.c)
-list(FILTER SUPPORT EXCLUDE REGEX "/(replay|libfuzzer|afl)\\.c$")
+list(FILTER SUPPORT EXCLUDE REGEX "/(replay|libfuzzer|afl|write_piles)\\.c$")
 add_library(fuzz_support STATIC EXCLUDE_FROM_ALL ${SUPPORT})
 target_link_libraries(fuzz_support PUBLIC vet266_tools vet266_internals)
 
 add_library(afl_mutator MODULE EXCLUDE_FROM_ALL support/afl.c)
 target_link_libraries(afl_mutator fuzz_support)
+add_executable(write_piles EXCLUDE_FROM_ALL support/write_piles.c)
+target_link_libraries(write_piles fuzz_support)
+if(TARGET test_limits)
+    target_link_libraries(test_limits fuzz_support)
+endif()
 add_custom_target(replayers)
 add_dependencies(tests replayers)
 

@@ -21,7 +21,7 @@ typedef struct Pass {
     Bins bins;
     BinState state;
     FindingLog log;
-    Vet266Finding finding;
+    LoggedFinding finding;
     PalettePredictor *predictors[2];
     uint64_t digest;
 } Pass;

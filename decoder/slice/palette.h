@@ -51,10 +51,7 @@ typedef enum PaletteTree {
 } PaletteTree;
 
 /* Whether a CU of this size, in samples of its first component, may use palette mode. 128 luma samples may not. */
-static inline bool palette_size_allowed(int32_t luma_side_log2, int32_t area_log2)
-{
-    return luma_side_log2 <= PALETTE_MAX_SIDE_LOG2 && (1 << area_log2) > PALETTE_GROUP;
-}
+bool palette_size_allowed(int32_t luma_side_log2, int32_t area_log2);
 
 /* The length of an escape value in the `fixed` coding. */
 static inline int32_t fixed_escape_bits(int32_t bit_depth, int32_t qp)

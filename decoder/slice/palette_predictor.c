@@ -2,6 +2,11 @@
 #include "base/frame.h"
 #include "slice/palette.h"
 
+bool palette_size_allowed(int32_t luma_side_log2, int32_t area_log2)
+{
+    return luma_side_log2 <= PALETTE_MAX_SIDE_LOG2 && (1 << area_log2) > PALETTE_GROUP;
+}
+
 PaletteShape palette_shape(PaletteTree tree, Vet266Chroma chroma, int32_t log2_width, int32_t log2_height)
 {
     const Format format = make_format(0, 0, chroma, 0);

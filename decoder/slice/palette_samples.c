@@ -6,7 +6,7 @@ typedef struct PaletteScan {
     int32_t line_log2;
     int32_t along, across; /* Steps in the index map within a line, and from line to line. */
     int32_t max_index;
-    int32_t run_start;
+    int32_t run_copies; /* How often the current run has gone on, up to the 4 that contexts tell apart. */
     bool copies_above; /* The type of the current run. */
     int32_t index;     /* Of the sample before. */
 } PaletteScan;
@@ -25,17 +25,19 @@ static inline int32_t map_offset(const PaletteScan *scan, int32_t n)
     return line * scan->across + ((line & 1 ? ~n : n) & mask) * scan->along;
 }
 
+
 static inline void parse_runs(Bins *bins, PaletteScan *scan, PaletteGroup *group)
 {
     for (int32_t i = 0; i < PALETTE_GROUP; i++) {
         const int32_t n = group->start + i;
-        if (n == 0 ||
-            !bins_flag_inline(bins, EL_run_copy_flag, run_copy_context(scan->copies_above, n - scan->run_start - 1))) {
+        if (n > 0 && bins_flag_inline(bins, EL_run_copy_flag, run_copy_context(scan->copies_above, scan->run_copies))) {
+            scan->run_copies = min32(scan->run_copies + 1, 4);
+        } else {
             group->follows_copy |= (uint32_t)scan->copies_above << i;
             /* The first line has nothing above it, and one copying run never follows another. */
             scan->copies_above =
                 n >> scan->line_log2 && !scan->copies_above && BIN_FLAG(bins, copy_above_palette_indices_flag, 0);
-            scan->run_start = n;
+            scan->run_copies = 0;
             group->new_index |= (uint32_t)!scan->copies_above << i;
         }
         group->copies_above |= (uint32_t)scan->copies_above << i;
@@ -62,6 +64,16 @@ static inline void parse_indices(Bins *bins, PaletteScan *scan, PaletteGroup *gr
     scan->index = index;
 }
 
+/* Returns which samples of the group have the escape symbol. */
+static inline uint32_t parse_group(Bins *bins, PaletteScan *scan, int32_t start, const Palette *palette)
+{
+    PaletteGroup group = {.start = start};
+    if (scan->max_index > 0)
+        parse_runs(bins, scan, &group);
+    parse_indices(bins, scan, &group, palette);
+    return group.escapes;
+}
+
 static int32_t parse_escape_value(Bins *bins, const PaletteShape *shape, int32_t c)
 {
     if (shape->escape == VET266_ESCAPE_FIXED)
@@ -80,42 +92,49 @@ static int32_t parse_escape_value(Bins *bins, const PaletteShape *shape, int32_t
     return value;
 }
 
-/* Component by component; subsampled chroma has a value only where it has a sample. */
-static void parse_escapes(Bins *bins, const PaletteScan *scan, const PaletteGroup *group, Palette *palette)
+/* Component by component; subsampled chroma has a value only where it has a sample. Returns their number. */
+static int32_t parse_escapes(Bins *bins, const PaletteScan *scan, const PaletteShape *shape, int32_t start, uint32_t escaped,
+                             PaletteEscape *escapes)
 {
-    const PaletteShape *shape = &palette->shape;
+    int32_t count = 0;
     for (int32_t k = 0; k < shape->components; k++)
         for (int32_t i = 0; i < PALETTE_GROUP; i++) {
-            if (!(group->escapes >> i & 1))
+            if (!(escaped >> i & 1))
                 continue;
-            const int32_t at = map_offset(scan, group->start + i), c = shape->first_component + k;
+            const int32_t at = map_offset(scan, start + i), c = shape->first_component + k;
             const int32_t x = at & ((1 << shape->log2_width) - 1), y = at >> shape->log2_width;
             if (k > 0 && ((x & shape->shift_x) || (y & shape->shift_y)))
                 continue;
             const int32_t value = parse_escape_value(bins, shape, c);
-            palette->escapes[palette->escape_count++] =
+            /* For the proof, which rests reconstruction on it. */
+            /*@ assert 0 <= x < 1 << shape->log2_width && 0 <= y < 1 << shape->log2_height; */
+            escapes[count++] =
                 (PaletteEscape){(uint32_t)x & 63, (uint32_t)y & 63, (uint32_t)c & 3, (uint32_t)value & 0x1ffff};
         }
+    return count;
 }
 
-void parse_palette_samples(Bins *bins, Palette *palette)
+static inline PaletteScan start_scan(const PaletteShape *shape, const PaletteTable *table)
 {
-    const PaletteShape *shape = &palette->shape;
-    const PaletteTable *table = &palette->table;
-    const int32_t width = 1 << shape->log2_width, samples = width << shape->log2_height;
-    PaletteScan scan = {
+    const int32_t width = 1 << shape->log2_width;
+    return (PaletteScan){
         .line_log2 = table->transposed ? shape->log2_height : shape->log2_width,
         .along = table->transposed ? width : 1,
         .across = table->transposed ? 1 : width,
         .max_index = table->size + table->has_escapes - 1,
     };
+}
+
+void parse_palette_samples(Bins *bins, Palette *palette)
+{
+    const PaletteShape *shape = &palette->shape;
+    const int32_t samples = 1 << (shape->log2_width + shape->log2_height);
+    PaletteScan scan = start_scan(shape, &palette->table);
     palette->escape_count = 0;
     for (int32_t start = 0; start < samples && !bins->state->failed; start += PALETTE_GROUP) {
-        PaletteGroup group = {.start = start};
-        if (scan.max_index > 0)
-            parse_runs(bins, &scan, &group);
-        parse_indices(bins, &scan, &group, palette);
-        if (group.escapes)
-            parse_escapes(bins, &scan, &group, palette);
+        const uint32_t escaped = parse_group(bins, &scan, start, palette);
+        if (palette->table.has_escapes && escaped)
+            palette->escape_count +=
+                parse_escapes(bins, &scan, shape, start, escaped, palette->escapes + palette->escape_count);
     }
 }

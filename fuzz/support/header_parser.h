@@ -10,7 +10,7 @@ typedef struct HeaderParser {
     bool has_ph;
     Buffer subset_sizes;
     FindingLog log;
-    Vet266Finding findings[2];
+    LoggedFinding findings[2];
 
     /* Of the last unit. */
     NalHeader nal;

@@ -56,7 +56,8 @@ void watch_prepare(Watch *watch, const Plan *plan, bool other)
     s->verify_hashes = !(plan->flags & PLAN_NO_HASHES);
     s->coverage = !other && plan->flags & PLAN_COVERAGE;
     s->trace = !other && plan->flags & PLAN_TRACE ? trace : NULL;
-    s->escape = (Vet266Escape)(plan->escape % 3);
+    s->blocks = !other && plan->blocks % 2;
+ s->escape = (Vet266Escape)(plan->escape % 3);
     s->ols = plan->ols % 5 + VET266_AUTO;
     s->layer = (plan->layer + 1) % 5 + VET266_ALL_LAYERS;
     s->max_tid = plan->max_tid % 8 + VET266_AUTO;
@@ -92,6 +93,23 @@ sum_line(const uint16_t *line, int32_t width, uint32_t *bits)
     return sum;
 }
 
+static void see_sequence(const Vet266Sequence *sequence)
+{
+    fault_if(sequence->width < 1 || sequence->height < 1 || sequence->ols >= sequence->ols_count,
+             "a sequence has no size or no output layer set");
+    fault_if(sequence->tools && !vet266_tool_name(63 - __builtin_clzll(sequence->tools)), "a tool has no name");
+}
+
+static void see_blocks(const Vet266Picture *picture)
+{
+    const Vet266Block *block;
+    for (size_t i = 0; (block = vet266_picture_block(picture, i)); i++) {
+        fault_if(block->x < 0 || block->y < 0 || block->width < 4 || block->height < 4, "a block has no place");
+        for (int32_t at = 0; at < block->index_width * block->index_height; at += 5)
+            fault_if(block->palette_indices[at] > block->palette_size, "a block's index is past its palette");
+    }
+}
+
 static void see_picture(Watch *watch, const Vet266Picture *picture)
 {
     uint64_t digest = watch->pictures;
@@ -105,7 +123,9 @@ static void see_picture(Watch *watch, const Vet266Picture *picture)
         }
     }
     fault_if(bits >> picture->bit_depth, "a sample exceeds its bit depth");
-    const char *profile = vet266_profile_name(picture->profile);
+    see_sequence(picture->sequence);
+ see_blocks(picture);
+ const char *profile = vet266_profile_name(picture->profile);
     fault_if(profile && !profile[0], "a profile has an empty name");
     watch->pictures = mix(mix(mix(digest, (uint32_t)picture->poc), picture->damaged), picture->hash);
     watch->picture_count++;
@@ -157,6 +177,8 @@ static void see_counts(Watch *watch, Vet266Decoder *decoder)
     for (; vet266_rule(rule); rule++)
         watch->findings = mix(watch->findings, vet266_rule_count(decoder, rule));
     fault_if(vet266_rule_count(decoder, rule), "a rule that does not exist has findings");
+    if (vet266_sequence(decoder))
+        see_sequence(vet266_sequence(decoder));
     fault_if(!vet266_coverage(decoder) == watch->settings.coverage, "coverage does not follow its setting");
 }
 

@@ -32,7 +32,7 @@ typedef enum Mishap {
 
 /* Any bytes make a plan, and zeros the default one. */
 typedef struct Plan {
-    uint8_t marker, flags, chunk, threads, escape, ols, layer, max_tid, mishap, moment;
+    uint8_t marker, flags, chunk, threads, escape, ols, layer, max_tid, blocks, mishap, moment;
 } Plan;
 
 typedef struct Watch {
@@ -48,7 +48,7 @@ typedef struct Watch {
 Plan take_plan(Tape *input);
 /* Whether the two ways must agree: when a mishap strikes does depend on threads. */
 bool plan_compares(const Plan *plan);
-/* The `other` way differs in all that must not matter: chunking, threads, vector code and tracing. */
+/* The `other` way differs in all that must not matter: chunking, threads, vector code, tracing and blocks. */
 void watch_prepare(Watch *watch, const Plan *plan, bool other);
 /* Sends the stream to a decoder that was opened with the watch's settings, and closes it. */
 void watch_stream(Watch *watch, Vet266Decoder *decoder, Tape stream, bool other);
