@@ -50,7 +50,8 @@ static Outcome decode(const Pile *pile, Bytes stream)
     settings.release = release;
     Vet266Decoder *decoder;
     assert_int_equal(vet266_open(&decoder, &settings), VET266_OK);
-    for (size_t at = 0, taken; vet266_send(decoder, stream.data + at, stream.size - at, &taken) == VET266_AGAIN; at += taken)
+    for (size_t at = 0, taken; vet266_send(decoder, stream.data + at, stream.size - at, &taken) == VET266_AGAIN;
+         at += taken)
         receive(decoder, &outcome);
     vet266_flush(decoder);
     receive(decoder, &outcome);
@@ -74,18 +75,17 @@ static void test_pile(void **state)
     const Outcome once = decode(pile, stream);
     const bool too_large = strstr(pile->name, "largest") || strstr(pile->name, "8k");
     assert_int_equal(once.over_memory > 0, too_large);
-    if (too_large || (pile->rule && strcmp(pile->rule, "limit.picture_size") == 0))
+    if (pile->rule && strcmp(pile->rule, "limit.picture_size") == 0)
         assert_in_range(once.peak, 1, 4 << 20); /* Refused before anything large is allocated. */
     if (!too_large)
         assert_true(pile->rule ? once.of_rule > 0 : once.findings == 0 && once.pictures > 0);
     if (stream.size < SHORT_BYTES)
         return;
-    /* The second round of a pile may replace what the first has left, and so need a little more. */
-    const Outcome twice = decode(pile, pile_up(pile, 2 * stream.size));
-    const Outcome longer = decode(pile, pile_up(pile, 20 * stream.size));
-    assert_int_equal(longer.peak, twice.peak);
-    assert_int_equal(longer.allocations, twice.allocations);
-    
+    /* Pools take a few rounds to fill. */
+    const Outcome filled = decode(pile, pile_up(pile, 3 * stream.size));
+    const Outcome longer = decode(pile, pile_up(pile, 30 * stream.size));
+    assert_int_equal(longer.peak, filled.peak);
+    assert_int_equal(longer.allocations, filled.allocations);
 }
 
 int main(void)

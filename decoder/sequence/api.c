@@ -184,7 +184,7 @@ void vet266_flush(Vet266Decoder *d)
 {
     if (!d->stopped && (d->splitter.in_unit || d->splitter.stray_bytes))
         take_unit(d, true);
-    if (d->state == AWAITING_SLICE && !d->lost_slice && !d->log.totals[RULE_STREAM_ENDS_EARLY])
+    if (d->state == AWAITING_SLICE && !d->lost_slices && !d->log.totals[RULE_STREAM_ENDS_EARLY])
         report(&(Reporter){&d->log, d->ph_place}, RULE_STREAM_ENDS_EARLY, NULL,
                "the stream ends early, after a picture header");
     if (d->job && d->log.totals[RULE_STREAM_ENDS_EARLY])

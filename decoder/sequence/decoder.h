@@ -74,7 +74,7 @@ struct Vet266Decoder {
     PictureHeader ph;
     Vet266Place ph_place;
     NalHeader ph_nal;
-    bool lost_slice; /* Since the picture header. */
+    int32_t lost_slices; /* Since the picture header. */
     Buffer subset_sizes;
     Vet266Field field; /* From an SEI message, for the next picture. */
     Job *job;

@@ -94,9 +94,9 @@ static bool visit_ctus(Job *job, const Slice *slice, bool claim)
     return true;
 }
 
-bool job_claim_ctus(Job *job, const Slice *slice)
+bool job_has_room(Job *job, const Slice *slice)
 {
-    return visit_ctus(job, slice, false) && visit_ctus(job, slice, true);
+    return visit_ctus(job, slice, false);
 }
 
 static void for_each_aps(const Slice *slice, void (*action)(const void *))
@@ -110,6 +110,7 @@ static void for_each_aps(const Slice *slice, void (*action)(const void *))
 
 void job_add_slice(Job *job, Slice *slice)
 {
+    visit_ctus(job, slice, true);
     for_each_aps(slice, pool_retain);
     *(job->slices ? &job->last_slice->next : &job->slices) = slice;
     job->last_slice = slice;

@@ -58,9 +58,9 @@ void tools_init(Tools *tools, bool vector, bool open_bins);
 
 /* Readies a new or recycled job for a picture with this header. False if memory is short. */
 MUST_USE bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph, int32_t strip_count);
-/* Gives the slice its CTUs; or, if one of them has a slice already, none. */
-MUST_USE bool job_claim_ctus(Job *job, const Slice *slice);
-/* Takes over the caller's reference to the slice, and retains its APSs. */
+/* Whether none of the slice's CTUs has a slice yet. */
+MUST_USE bool job_has_room(Job *job, const Slice *slice);
+/* Gives the slice its CTUs, takes over the caller's reference to it, and retains its APSs. */
 void job_add_slice(Job *job, Slice *slice);
 /* Keeps the picture until the job is over. False if there are too many. */
 MUST_USE bool job_use_reference(Job *job, Picture *picture);

@@ -3,7 +3,7 @@
 
 void decode_picture_header(Decoder *d, Reader *r, const NalHeader *nal)
 {
-    if (d->state == AWAITING_SLICE && !d->lost_slice)
+    if (d->state == AWAITING_SLICE && !d->lost_slices)
         report(&(Reporter){&d->log, d->ph_place}, RULE_PICTURE_NO_SLICE, NULL,
                "the picture header is followed by no slice");
     finish_picture(d, false);
@@ -11,7 +11,7 @@ void decode_picture_header(Decoder *d, Reader *r, const NalHeader *nal)
     parse_picture_header(r, &d->store, &d->ph);
     d->ph_place = r->reporter.place;
     d->ph_nal = *nal;
-    d->lost_slice = false;
+    d->lost_slices = 0;
     d->state = r->failed ? SKIPPING : AWAITING_SLICE;
 }
 
@@ -84,15 +84,13 @@ static bool add_slice(Decoder *d, Reader *r, const NalHeader *nal, Slice *slice)
     }
     resolve_filters(d, r, slice);
     resolve_references(d, r, slice);
-    if (r->failed)
+    if (r->failed || !require(r, job_has_room(job, slice), RULE_SLICE_OVERLAP, "sh_slice_address",
+                              "the slice covers CTUs that an earlier slice of the picture has covered"))
         return false;
     if (!keep_data(d, r, slice)) {
         report_no_memory(&r->reporter);
         return false;
     }
-    if (!require(r, job_claim_ctus(job, slice), RULE_SLICE_OVERLAP, "sh_slice_address",
-                 "the slice covers CTUs that an earlier slice of the picture has covered"))
-        return false;
     job_add_slice(job, slice);
     while (d->lockstep && job_has_unparsed(job))
         job_parse(job, INT32_MAX);
@@ -115,6 +113,10 @@ void decode_slice(Decoder *d, Reader *r, const NalHeader *nal)
     if (!require(r, headed, RULE_PICTURE_NO_HEADER, "sh_picture_header_in_slice_header_flag",
                  "the slice has no picture header"))
         return;
+    /* Refusing a slice can take a look at every CTU, so a picture is given up on when it has lost more than it can
+     * have. */
+    if (d->lost_slices > MAX_SLICES)
+        return;
     Slice *slice = pool_take(&d->slice_pool);
     if (!slice) {
         report_no_memory(&r->reporter);
@@ -130,12 +132,12 @@ void decode_slice(Decoder *d, Reader *r, const NalHeader *nal)
     if (d->state == AWAITING_SLICE && !r->failed) {
         start_picture(d, r, nal, &slice->header);
         if (d->job)
-            d->job->damaged |= d->lost_slice;
+            d->job->damaged |= d->lost_slices > 0;
     }
     if (d->state == DECODING && !r->failed && add_slice(d, r, nal, slice))
         return;
     pool_release(slice);
-    d->lost_slice = true;
+    d->lost_slices++;
     if (d->job)
         d->job->damaged |= d->job->unclaimed > 0;
 }

@@ -7,8 +7,8 @@ typedef struct PaletteScan {
     int32_t along, across; /* Steps in the index map within a line, and from line to line. */
     int32_t max_index;
     int32_t run_copies; /* How often the current run has gone on, up to the 4 that contexts tell apart. */
-    bool copies_above; /* The type of the current run. */
-    int32_t index;     /* Of the sample before. */
+    bool copies_above;  /* The type of the current run. */
+    int32_t index;      /* Of the sample before. */
 } PaletteScan;
 
 /* Bit i is about sample i of the group. */
@@ -93,8 +93,8 @@ static int32_t parse_escape_value(Bins *bins, const PaletteShape *shape, int32_t
 }
 
 /* Component by component; subsampled chroma has a value only where it has a sample. Returns their number. */
-static int32_t parse_escapes(Bins *bins, const PaletteScan *scan, const PaletteShape *shape, int32_t start, uint32_t escaped,
-                             PaletteEscape *escapes)
+static int32_t parse_escapes(Bins *bins, const PaletteScan *scan, const PaletteShape *shape, int32_t start,
+                             uint32_t escaped, PaletteEscape *escapes)
 {
     int32_t count = 0;
     for (int32_t k = 0; k < shape->components; k++)

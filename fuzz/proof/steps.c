@@ -86,7 +86,8 @@ void prove_values(void)
     }
 }
 
-/* The table and the predictor's update. Any predictor that fits leaves one that fits, which covers any number of CUs. */
+/* The table and the predictor's update. Any predictor that fits leaves one that fits, which covers any number of CUs.
+ */
 static void table_case(PaletteTree tree, Vet266Chroma chroma)
 {
     const PaletteShape shape = with_any_coding(palette_shape(tree, chroma, ANY(2, 6), ANY(2, 6)));
@@ -126,7 +127,8 @@ static void indices_case(PaletteShape shape)
             parse_group(&bins, &scan, start, &palette);
         /*@ loop unroll 0; */
         while (start < samples && ANY(0, 1))
-            parse_group(&bins, &scan, PALETTE_GROUP * ANY(start / PALETTE_GROUP, samples / PALETTE_GROUP - 1), &palette);
+            parse_group(&bins, &scan, PALETTE_GROUP * ANY(start / PALETTE_GROUP, samples / PALETTE_GROUP - 1),
+                        &palette);
         const uint8_t index = palette.indices[ANY(0, samples - 1)];
         /*@ assert index <= PALETTE_MAX_ENTRIES; */
     }
@@ -164,7 +166,8 @@ void prove_escapes(void)
 /* The loop over the groups: there is room for the escapes of them all, and the arena has that room. */
 static void samples_case(PaletteShape shape)
 {
-    if (!is_new(shape.components, (shape.log2_width + shape.log2_height) / 8, (shape.log2_width + shape.log2_height) % 8))
+    if (!is_new(shape.components, (shape.log2_width + shape.log2_height) / 8,
+                (shape.log2_width + shape.log2_height) % 8))
         return;
     Palette palette = any_palette(shape);
     const int32_t room = sample_count(shape) * shape.components;

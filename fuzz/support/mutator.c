@@ -61,7 +61,8 @@ static int32_t pick_header(Random *random, const Stream *s)
 static void change_plan(Random *random, Plan *plan)
 {
     const int32_t kind = draw(random, 0, 9);
-    uint8_t *const numbers[] = {&plan->chunk, &plan->threads, &plan->escape, &plan->ols, &plan->layer, &plan->max_tid, &plan->blocks};
+    uint8_t *const numbers[] = {&plan->chunk, &plan->threads, &plan->escape, &plan->ols,
+                                &plan->layer, &plan->max_tid, &plan->blocks};
     if (kind < 3) {
         plan->flags ^= PLAN_COMPARE;
         plan->mishap = MISHAP_NONE;

@@ -229,8 +229,8 @@ static void conforming(Bytes *head, Bytes *body)
 {
     (void)head;
     Generated generated;
-    const GeneratorSettings settings = {.width = 128, .height = 72, .pictures = 8, .layers = 1,
-                                        .with = 1 << TOOL_PALETTE | 1 << TOOL_INTER};
+    const GeneratorSettings settings = {
+        .width = 128, .height = 72, .pictures = 8, .layers = 1, .with = 1 << TOOL_PALETTE | 1 << TOOL_INTER};
     fault_if(!generate_stream(&settings, &generated), "a pile could not be generated");
     *body = generated.stream;
     start_raw_unit(body, NAL_EOS);

@@ -57,7 +57,7 @@ void watch_prepare(Watch *watch, const Plan *plan, bool other)
     s->coverage = !other && plan->flags & PLAN_COVERAGE;
     s->trace = !other && plan->flags & PLAN_TRACE ? trace : NULL;
     s->blocks = !other && plan->blocks % 2;
- s->escape = (Vet266Escape)(plan->escape % 3);
+    s->escape = (Vet266Escape)(plan->escape % 3);
     s->ols = plan->ols % 5 + VET266_AUTO;
     s->layer = (plan->layer + 1) % 5 + VET266_ALL_LAYERS;
     s->max_tid = plan->max_tid % 8 + VET266_AUTO;
@@ -124,8 +124,8 @@ static void see_picture(Watch *watch, const Vet266Picture *picture)
     }
     fault_if(bits >> picture->bit_depth, "a sample exceeds its bit depth");
     see_sequence(picture->sequence);
- see_blocks(picture);
- const char *profile = vet266_profile_name(picture->profile);
+    see_blocks(picture);
+    const char *profile = vet266_profile_name(picture->profile);
     fault_if(profile && !profile[0], "a profile has an empty name");
     watch->pictures = mix(mix(mix(digest, (uint32_t)picture->poc), picture->damaged), picture->hash);
     watch->picture_count++;

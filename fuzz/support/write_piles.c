@@ -1,4 +1,5 @@
-/* For bench/limits: writes each pile as NAME.266 in the current folder, with about as many bytes as the argument says. */
+/* For bench/limits: writes each pile as NAME.266 in the current folder, with about as many bytes as the argument says.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 
