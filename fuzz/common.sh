@@ -25,8 +25,9 @@ inputs_of() {
 # gather FOLDER PATH...: copies the files under the paths into the folder, named by their content as libFuzzer does.
 gather() {
     mkdir -p "$1"
-    find "${@:2}" -type f -not -path '*/.*/*' -print0 | xargs -0r sha1sum |
-        while read -r sum file; do [ -e "$1/$sum" ] || cp "$file" "$1/$sum"; done
+    find "${@:2}" -type f -not -path '*/.*/*' -print0 | xargs -0r sha1sum | while read -r sum file; do
+        if [ -e "$1/$sum" ]; then continue; elif [ "${file##*/}" = "$sum" ]; then echo "$file"; else cp "$file" "$1/$sum"; fi
+    done | awk -F/ '!seen[$NF]++' | xargs -rd '\n' cp -t "$1"
 }
 
 # What tells one finding from another: the first summary line of a log, without its addresses and folders.

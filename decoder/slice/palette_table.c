@@ -16,7 +16,7 @@ static void parse_reused_entries(Bins *bins, const PaletteShape *shape, const Pa
         if (next >= predictor->size) {
             char reason[96];
             (void)snprintf(reason, sizeof reason, "from entry %d it steps past the end of a predictor of %d entries",
-predictor->size - longest, predictor->size);
+                           predictor->size - longest, predictor->size);
             bins_fail_range(bins, RULE_PALETTE_PREDICTOR_RUN, EL_palette_predictor_run, run, 0, longest, reason);
             return;
         }

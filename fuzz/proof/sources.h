@@ -39,7 +39,8 @@ static int32_t plain_floor_log2(int32_t value)
 #define cabac_bypass_bits(cabac, count) any_bits(count)
 #include "recon/recon.h"
 #define floor_log2 plain_floor_log2
-#define bins_fail_range(state, ...) ((state)->failed = true)
+#define bins_fail_range(bins, ...) ((bins)->state->failed = true)
+#define bins_check_end(bins) (!((bins)->state->failed |= ANY(0, 1)))
 #define report_range(...) ((void)0)
 #define snprintf(...) 0
 
