@@ -25,7 +25,6 @@ static inline int32_t map_offset(const PaletteScan *scan, int32_t n)
     return line * scan->across + ((line & 1 ? ~n : n) & mask) * scan->along;
 }
 
-
 static inline void parse_runs(Bins *bins, PaletteScan *scan, PaletteGroup *group)
 {
     for (int32_t i = 0; i < PALETTE_GROUP; i++) {
