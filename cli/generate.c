@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "cli/options.h"
+#include "conformance/recipes/recipe.h"
 #include "conformance/writer/palette/suite.h"
 
 /* The options as they were typed. */
@@ -12,7 +13,7 @@ typedef struct Request {
     const char *output, *size, *tools, *with, *without;
     int32_t chroma;
     TextList sets, overs;
-    bool lists_tools, writes_suite;
+    bool lists_tools, palette_suite, rules_suite;
 } Request;
 
 static bool take_tools(const char *option, const char *list, ToolSet *tools)
@@ -68,7 +69,8 @@ static ExitStatus run(int32_t argc, char **argv)
         TEXT_OPTION("--with", &request.with),
         TEXT_OPTION("--without", &request.without),
         FLAG_OPTION("--list-tools", &request.lists_tools),
-        FLAG_OPTION("--palette-suite", &request.writes_suite),
+        FLAG_OPTION("--palette-suite", &request.palette_suite),
+        FLAG_OPTION("--rules-suite", &request.rules_suite),
         LIST_OPTION("--set", &request.sets),
         LIST_OPTION("--over", &request.overs),
         END_OF_OPTIONS,
@@ -83,11 +85,11 @@ static ExitStatus run(int32_t argc, char **argv)
     }
     if (count || !request.output)
         return complain("generate takes an output and no input, as in: vet266 generate --seed 1 -o random.266");
-    if (request.writes_suite) {
+    if (request.palette_suite || request.rules_suite) {
         if (argc > 4 || !request.output[0] || strcmp(request.output, "-") == 0)
-            return complain(
-                "--palette-suite takes a folder and no other option, as in: vet266 generate --palette-suite -o .");
-        return write_palette_suite(request.output) ? EXIT_FINE : EXIT_USAGE;
+            return complain("a suite takes a folder and no other option, as in: vet266 generate --palette-suite -o .");
+        return (request.palette_suite ? write_palette_suite : write_rules_suite)(request.output) ? EXIT_FINE
+                                                                                                 : EXIT_USAGE;
     }
     Generated result;
     if (!generate_stream(&settings, &result))
@@ -103,7 +105,7 @@ const Command generate_command = {
     "generate",
     "Writes a random conforming stream, or one that breaks a chosen rule",
     "usage: vet266 generate --seed N -o OUT [OPTIONS]\n"
-    "       vet266 generate --palette-suite -o DIR\n\n"
+    "       vet266 generate --palette-suite|--rules-suite -o DIR\n\n"
     "What no option fixes is drawn from the seed. The same options always give the same bytes.\n\n"
     "  -o OUT             the stream; '-' is stdout\n"
     "  --seed N           by default 0\n"
@@ -120,6 +122,7 @@ const Command generate_command = {
     "  --set NAME=VALUE   force a syntax element, within its range or not; NAME@N=VALUE forces only the Nth\n"
     "  --over NAME        force an element one past its limit, at the first place where it can be, or at NAME@N\n"
     "  --palette-suite    write DIR/conformance/suites/palette.json and its streams in DIR/corpus/palette\n"
+    "  --rules-suite      the same for the suite that breaks each rule\n"
     "\nexample: vet266 generate --seed 7 --tools palette --over num_signalled_palette_entries -o bad.266\n",
     run,
 };

@@ -110,7 +110,10 @@ static cJSON *describe_case(const Case *c)
     if (c->finding.rule)
         cJSON_AddStringToObject(entry, "breaks", c->finding.rule->id);
     /* Only a conforming H.266 stream says anything about a profile. */
-    cJSON_AddBoolToObject(entry, "certifies", c->md5[0] && c->escape == VET266_ESCAPE_EG5 && !c->finding.rule);
+    const Vet266Rule *rule = c->finding.rule;
+    const bool conforms =
+        !rule || (rule->severity == VET266_WARNING && strcmp(rule->id, "palette.escape_disputed") != 0);
+    cJSON_AddBoolToObject(entry, "certifies", c->md5[0] && c->escape == VET266_ESCAPE_EG5 && conforms);
     return entry;
 }
 

@@ -14,3 +14,12 @@ none "cited clauses that are not in the index" < <(
 
 "$vet266" rules --json | jq -r '.[].id' | sort >"$work/rules"
 none "rules that are defined twice" < <(uniq -d "$work/rules")
+
+jq -r '.cases[].breaks // empty' "$work/run.json" | sort -u >"$work/broken"
+cut -d : -f 1 conformance/unbroken-rules.txt | sort >"$work/excused"
+none "rules that no case breaks, or that are excused though one does" < <(comm -23 "$work/rules" "$work/broken" | comm -3 - "$work/excused")
+[ $((100 * $(wc -l <"$work/broken"))) -ge $((95 * $(wc -l <"$work/rules"))) ]
+
+"$vet266" generate --rules-suite -o "$work/new"
+diff -r "$work/new/corpus/rules" corpus/rules
+cmp "$work/new/conformance/suites/rules.json" conformance/suites/rules.json

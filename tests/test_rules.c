@@ -30,7 +30,7 @@ static bool first_finding(const Bytes *stream, Vet266Finding *first)
     return finding;
 }
 
-static bool twin_is_right(const Recipe *recipe, bool bad, const char *words)
+static bool twin_is_right(const RuleRecipe *recipe, bool bad, const char *words)
 {
     Cooked cooked;
     Vet266Finding f;
@@ -161,7 +161,7 @@ static void each_general_constraint_binds(void **state)
             text, sizeof text, "%.*sgeneral_profile_idc=%d gci_present_flag=1 gci_num_additional_bits=6 %s=%d/%d%s",
             (int32_t)(gap - CONSTRAINED[i].text), CONSTRAINED[i].text, i == GCI_all_layers_independent ? 17 : 35, name,
             CONSTRAINED[i].kept, CONSTRAINED[i].kept + 1, gap + 2);
-        const Recipe recipe = {name, "gci.constraint", NULL, text};
+        const RuleRecipe recipe = {name, "gci.constraint", NULL, text};
         wrong += !twin_is_right(&recipe, false, name) + !twin_is_right(&recipe, true, name);
     }
     assert_int_equal(wrong, 0);

@@ -18,10 +18,10 @@
 
 #include "conformance/writer/bytes.h"
 
-typedef struct Recipe {
+typedef struct RuleRecipe {
     const char *name, *rule, *element; /* `element` is NULL for a finding that names none. */
     const char *text;
-} Recipe;
+} RuleRecipe;
 
 typedef struct Cooked {
     Bytes stream;
@@ -33,4 +33,7 @@ typedef struct Cooked {
 bool cook_recipe(const char *text, bool bad, Cooked *result);
 
 /* The recipes that break the rules of the catalogue; NULL past the last. */
-const Recipe *rule_recipe(size_t index);
+const RuleRecipe *rule_recipe(size_t index);
+
+/* Writes corpus/rules and conformance/suites/rules.json under `root`. False, having said why, if it cannot. */
+bool write_rules_suite(const char *root);

@@ -3,11 +3,12 @@
 #include "conformance/recipes/recipe.h"
 
 /* clang-format off */
-static const Recipe RECIPES[] = {
+static const RuleRecipe RECIPES[] = {
     {"side_over_limit", "limit.picture_size", "sps_pic_width_max_in_luma_samples", IN_SPS(WIDE(32/100000))},
     {"slices_1001", "limit.slices", NULL, "SPS general_level_idc=255" WIDE(1280/2464) HIGH(800/416) "; PPS" RASTER "; PH; IDR_N_LP ! slices=1000/1001"},
 
     {"bytes_before_start_code", "stream.leading_bytes", NULL, BEFORE("RAW ! bytes=00/07")},
+    {"starts_with_suffix", "stream.remnant", "nal_unit_type", BEFORE("PREFIX_APS/SUFFIX_APS !")},
     {"cut_in_slice", "stream.ends_early", NULL, "SPS" WIDE(512) "; PPS;" IDR " TRAIL ! poc=1 cut=/6"},
     {"sets_alone", "stream.no_picture", NULL, SETS " IDR_N_LP/ ! poc=0"},
     {"start_code_emulation", "nal.emulation", "emulation_prevention_three_byte", SEI("00000100f1800000030280/00000100f18000000280")},
@@ -23,7 +24,7 @@ static const Recipe RECIPES[] = {
     {"aps_between_slices", "nal.order", "nal_unit_type", TWO_TILES("") " PH; IDR_N_LP; /PREFIX_APS !; IDR_N_LP sh_slice_address=1"},
     {"end_of_sequence_in_sublayer", "nal.temporal_id", "TemporalId", START " EOS ! tid=0/1"},
     {"irap_in_sublayer", "nal.temporal_id", "TemporalId", "SPS" SUBLAYERS "; PPS;" IDR " TRAIL/CRA ! poc=1 tid=1"},
-    {"sublayer_not_in_sps", "nal.temporal_id", "TemporalId", "SPS" SUBLAYERS "; PPS;" IDR " TRAIL ! poc=1 tid=1/2"},
+    {"sublayer_not_in_sps", "sps.sublayers", "TemporalId", "SPS" SUBLAYERS "; PPS;" IDR " TRAIL ! poc=1 tid=1/2"},
     {"stsa_in_lowest_sublayer", "nal.temporal_id", "TemporalId", "SPS" SUBLAYERS "; PPS;" IDR " STSA ! poc=1 tid=1/0"},
     {"filler_in_other_layer", "nal.layer", "nuh_layer_id", START " FD ! layer=0/1"},
     {"layers_without_delimiter", "aud.missing", NULL, "AUD/ aud_irap_or_gdr_flag=1; VPS;" SETS " IDR_N_LP ! poc=0;" UPPER_LAYER},
@@ -48,6 +49,7 @@ static const Recipe RECIPES[] = {
     {"constraint_depth_7", "gci.range", "gci_sixteen_minus_max_bitdepth_constraint_idc", IN_SPS("gci_present_flag=1 gci_sixteen_minus_max_bitdepth_constraint_idc=8/9")},
     {"reorder_over_dpb_size", "dpb.range", "dpb_max_num_reorder_pics", IN_SPS("dpb_max_num_reorder_pics=4/5")},
     {"time_scale_0", "hrd.range", "time_scale", IN_SPS("sps_timing_hrd_params_present_flag=1 time_scale=1/0")},
+    {"bit_rate_falls", "hrd.range", "bit_rate_value_minus1", IN_SPS("sps_timing_hrd_params_present_flag=1 general_nal_hrd_params_present_flag=1 hrd_cpb_cnt_minus1=1 bit_rate_value_minus1=5,6/5,5")},
     {"hash_reserved_bits", "sei.range", "dph_sei_reserved_zero_7bits", START " HASH ! dph_sei_reserved_zero_7bits=0/1"},
     {"buffering_without_hrd", "buffering.range", "bp_vcl_hrd_params_present_flag", SEI("00000100b90004400100c880/00000100b90004000100c880")},
     {"slice_qp_64", "sh.range", "sh_qp_delta", SETS " IDR_N_LP ! poc=0 sh_qp_delta=37/38"},
@@ -89,6 +91,7 @@ static const Recipe RECIPES[] = {
 
     {"starts_with_trailing_picture", "sequence.start", "nal_unit_type", SETS " CRA/TRAIL ! poc=0;" IDR},
     {"trailing_picture_after_end", "sequence.start", "nal_unit_type", START " EOS; CRA/TRAIL ! poc=1"},
+    {"trailing_picture_after_last", "sequence.start", "nal_unit_type", START " EOB;" SETS " CRA/TRAIL ! poc=1"},
     {"two_layers_without_vps", "sequence.layers", "nuh_layer_id", START " SPS layer=1; PPS layer=1; IDR_N_LP layer=1 poc=0; TRAIL ! layer=1/0 poc=1"},
     {"layer_joins_late", "sequence.layers", "nuh_layer_id", BASE_LAYER("") " IDR_N_LP/ layer=1 poc=0 ph_pic_parameter_set_id=0; AUD; TRAIL poc=1; IDR_N_LP ! layer=1 poc=1 ph_pic_parameter_set_id=0"},
     {"slice_without_header", "picture.no_header", "sh_picture_header_in_slice_header_flag", SETS " PH/; IDR_N_LP !; PH; IDR_N_LP"},
@@ -157,6 +160,7 @@ static const Recipe RECIPES[] = {
     {"too_wide_for_level_1", "level.picture_size", "sps_pic_width_max_in_luma_samples", IN_SPS("general_level_idc=16" WIDE(536/544))},
     {"slices_17_at_level_2", "level.slices", "the number of slices in the access unit", "SPS general_level_idc=32" HIGH(512/544) "; PPS" TILES " pps_tile_row_height_minus1=15/16 pps_num_slices_in_pic_minus1=15/16 pps_num_exp_slices_in_tile=1; PH; IDR_N_LP ! slices=16/17"},
     {"tile_columns_at_level_2_1", "level.tiles", "NumTileColumns", "SPS general_level_idc=48/35" WIDE(64) "; PPS !" TILES ";" IDR},
+    {"tiles_5_at_level_3", "level.tiles", "NumTilesInPic", "SPS general_level_idc=48" HIGH(128/160) "; PPS !" TILES ";" IDR},
     {"dpb_of_9_at_full_size", "level.dpb_size", "dpb_max_dec_pic_buffering_minus1", IN_SPS("general_level_idc=16 dpb_max_dec_pic_buffering_minus1=7/8" WIDE(192) HIGH(192))},
     {"layers_not_announced", "ptl.multilayer", "ptl_multilayer_enabled_flag", BASE_LAYER("! ptl_multilayer_enabled_flag=1/0") UPPER_LAYER},
     {"fields_among_frames", "ptl.frame_only", "sps_field_seq_flag", IN_SPS("ptl_frame_only_constraint_flag=0/1 sps_field_seq_flag=1")},
@@ -164,7 +168,7 @@ static const Recipe RECIPES[] = {
 };
 /* clang-format on */
 
-const Recipe *rule_recipe(size_t index)
+const RuleRecipe *rule_recipe(size_t index)
 {
     return index < sizeof RECIPES / sizeof *RECIPES ? &RECIPES[index] : NULL;
 }

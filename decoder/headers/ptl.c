@@ -93,6 +93,7 @@ void parse_dpb_parameters(Reader *r, DpbLimits limits[MAX_SUBLAYERS], int32_t ma
 void parse_general_timing(Reader *r, Timing *timing)
 {
     const Syntax outer = reader_enter(r, "7.3.5.1", RULE_HRD_RANGE);
+    COVER(r->tracer.coverage, "7.4.6.1");
     timing->num_units_in_tick = note_u(r, "num_units_in_tick", 32, 1, UINT32_MAX);
     timing->time_scale = note_u(r, "time_scale", 32, 1, UINT32_MAX);
     FLAG(timing, general_nal_hrd_params_present_flag);
@@ -114,6 +115,7 @@ void parse_general_timing(Reader *r, Timing *timing)
 static void parse_sublayer_hrd(Reader *r, const Timing *timing)
 {
     const Syntax outer = reader_enter(r, "7.3.5.3", RULE_HRD_RANGE);
+    COVER(r->tracer.coverage, "7.4.6.3");
     uint32_t least_rate = 0, most_size = MAX_UE;
     for (int32_t i = 0; i <= timing->hrd_cpb_cnt_minus1; i++) {
         least_rate = note_ue(r, "bit_rate_value_minus1", least_rate, MAX_UE) + 1;
@@ -131,6 +133,7 @@ static void parse_sublayer_hrd(Reader *r, const Timing *timing)
 void parse_ols_timing(Reader *r, Timing *timing, int32_t first_tid, int32_t max_tid)
 {
     const Syntax outer = reader_enter(r, "7.3.5.2", RULE_HRD_RANGE);
+    COVER(r->tracer.coverage, "7.4.6.2");
     const bool nal = timing->general_nal_hrd_params_present_flag, vcl = timing->general_vcl_hrd_params_present_flag;
     for (int32_t i = first_tid; i <= max_tid; i++) {
         timing->ticks_per_picture = 0;

@@ -319,6 +319,7 @@ static void parse_timing_and_display(Reader *r, Sps *sps)
 static void parse_range_extension(Reader *r, Sps *sps)
 {
     const Syntax outer = reader_enter(r, "7.3.2.22", RULE_SPS_RANGE);
+    COVER(r->tracer.coverage, "7.4.3.22");
     FLAG(sps, sps_extended_precision_flag);
     if (sps->sps_transform_skip_enabled_flag)
         FLAG(sps, sps_ts_residual_coding_rice_present_in_sh_flag);

@@ -225,7 +225,7 @@ void resolve_references(Decoder *d, Reader *r, Slice *slice)
     slice->no_backward_prediction = true;
     if (d->settings.all_rules && job->slice_count)
         check_reference_set(d, &r->reporter, &slice->header);
-    COVER(d->coverage, slice->header.type == SLICE_I ? "7.3.2.14 8.3.2" : "7.3.2.14 8.3.2 8.3.6");
+    COVER(d->coverage, slice->header.type == SLICE_I ? "7.3.2.14 7.4.3.14 8.3.2" : "7.3.2.14 7.4.3.14 8.3.2 8.3.6");
     for (int32_t list = 0; list < 2; list++) {
         Wanted wanted[MAX_RPL_ENTRIES];
         list_wanted(d, &shared->lists[list], wanted);

@@ -105,8 +105,9 @@ void check_pps_claim(const Reporter *reporter, const Claim *claim, const Picture
     const Level *level = find_level(claim->ptl.general_level_idc);
     if (level) {
         const Reason reason = level_reason(level);
-        expect_range(&(Bound){at, RULE_LEVEL_TILES, reason.text}, "NumTileColumns", context->ph->layout->tiles[0].count,
-                     1, level->max_tile_columns);
+        const Bound bound = {at, RULE_LEVEL_TILES, reason.text};
+        expect_range(&bound, "NumTileColumns", context->ph->layout->tiles[0].count, 1, level->max_tile_columns);
+        expect_range(&bound, "NumTilesInPic", layout_tile_count(context->ph->layout), 1, level->max_tiles);
     }
     check_pps_constraints(&at, &claim->ptl, context);
 }
@@ -114,18 +115,13 @@ void check_pps_claim(const Reporter *reporter, const Claim *claim, const Picture
 void check_picture_claim(const Verifier *v, const Reporter *reporter, const Claim *claim, const PictureContext *context)
 {
     const Profile *profile = find_profile(claim->ptl.general_profile_idc);
-    const Level *level = find_level(claim->ptl.general_level_idc);
     if (profile && profile->still && v->picture_count == 2)
         report(reporter, profile->rule, "general_profile_idc", "a second picture follows, but the profile is %s",
                profile->name);
     if (profile && profile->intra && !is_instant_access(context))
         report(reporter, profile->rule, "nal_unit_type",
                "the picture is neither IRAP nor GDR with ph_recovery_poc_cnt 0, but the profile is %s", profile->name);
-    if (level) {
-        const Reason reason = level_reason(level);
-        expect_range(&(Bound){*reporter, RULE_LEVEL_TILES, reason.text}, "the number of tiles in the access unit",
-                     claim->from_vps ? v->unit_tiles : layout_tile_count(context->ph->layout), 1, level->max_tiles);
-    }
+
     check_picture_constraints(v, reporter, &claim->ptl, context);
 }
 

@@ -72,7 +72,7 @@ static void check_kind(const Verifier *v, const Reporter *reporter, const Pictur
     EXPECT(&kind, ph, ph_gdr_pic_flag, gdr);
     expect_range(&(Bound){*reporter, RULE_PH_PICTURE_TYPE, "sps_gdr_enabled_flag is 0"}, "ph_gdr_pic_flag",
                  ph->ph_gdr_pic_flag, 0, sps->sps_gdr_enabled_flag);
-    expect_range(&(Bound){*reporter, RULE_NAL_TEMPORAL_ID, "the SPS has no more sublayers"}, "TemporalId",
+    expect_range(&(Bound){*reporter, RULE_SPS_SUBLAYERS, "the SPS has no more sublayers"}, "TemporalId",
                  picture->temporal_id, 0, sps->sps_max_sublayers_minus1);
     expect_range(&(Bound){*reporter, RULE_NAL_TEMPORAL_ID, "the pictures of an access unit are in one sublayer"},
                  "TemporalId", picture->temporal_id, v->unit_temporal_id, v->unit_temporal_id);
@@ -120,14 +120,14 @@ static void enter_picture(Verifier *v, const PictureContext *context)
     const PictureFacts *picture = context->facts;
     if (picture->starts_access_unit) {
         v->unit_temporal_id = picture->temporal_id;
-        v->unit_slices = v->unit_tiles = 0;
+        v->unit_slices = 0;
         v->unit_has_no_output_flag = false;
         v->delimiter = v->next_delimiter;
         v->aud = v->next_aud;
     }
     v->picture = *picture;
     v->picture_count++;
-    v->unit_tiles += layout_tile_count(context->ph->layout);
+
     v->picture_slices = 0;
     v->slice_types = 0;
     v->lasting_layers = lasting_layers(context->vps, picture->layer);

@@ -30,12 +30,17 @@ static bool is_reserved(const NalHeader *nal)
            (nal->type > NAL_FD && nal->type < NAL_FIRST_UNSPECIFIED);
 }
 
-static void take_suffix(UnitOrder *units, const Reporter *reporter, const Mark *unit)
+static void take_suffix(UnitOrder *units, const Reporter *reporter, const Mark *unit, bool first_picture)
 {
     const NalType type = unit->nal.type;
     const NalHeader *slice = &units->slice.nal;
     if (units->after_gap)
         return;
+    if (first_picture && !units->slice.present && !units->prefix.present && !units->delimiter.present) {
+        report(reporter, RULE_STREAM_REMNANT, "nal_unit_type",
+               "the stream starts with a %s NAL unit, which follows a picture", vet266_nal_type_name(type));
+        return;
+    }
     if (!units->slice.present || units->opener.present) {
         report_order(reporter, unit, "comes before the first slice of its picture");
         return;
@@ -98,7 +103,7 @@ void verify_unit(Verifier *v, const Reporter *reporter, const NalHeader *nal)
         if (type <= NAL_RESERVED_IRAP)
             verify_gap(v);
     } else if (type == NAL_SUFFIX_APS || type == NAL_SUFFIX_SEI || type == NAL_FD) {
-        take_suffix(&v->units, reporter, &unit);
+        take_suffix(&v->units, reporter, &unit, !v->picture_count);
         if (type == NAL_SUFFIX_APS)
             keep_first(&v->units.aps, &unit);
     } else if (type == NAL_EOS || type == NAL_EOB) {

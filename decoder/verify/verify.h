@@ -64,7 +64,7 @@ typedef struct Verifier {
 
     /* The current access unit. */
     bool unit_starts_sequence, unit_has_no_output_flag, unit_no_output_flag;
-    int32_t unit_temporal_id, unit_slices, unit_tiles;
+    int32_t unit_temporal_id, unit_slices;
 
     PictureFacts picture;
     int32_t claim_count;
