@@ -35,6 +35,7 @@ static void print_json(const EncoderTotals *totals, const Format *format)
     cJSON *object = cJSON_CreateObject();
     cJSON_AddNumberToObject(object, "pictures", (double)totals->pictures);
     cJSON_AddNumberToObject(object, "bytes", (double)totals->bytes);
+    cJSON_AddNumberToObject(object, "slice_bytes", (double)totals->slice_bytes);
     cJSON_AddNumberToObject(object, "cus", (double)totals->cus);
     cJSON_AddNumberToObject(object, "escapes", (double)totals->escapes);
     cJSON *planes = cJSON_AddArrayToObject(object, "psnr");

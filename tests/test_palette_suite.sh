@@ -1,8 +1,7 @@
 #!/bin/bash
 # The palette suite in the tree is the one that the program writes, byte for byte.
 set -euo pipefail
-vet266=$1
-work=$(mktemp -d) && trap 'rm -rf "$work"' EXIT
+source tests/support.sh
 
 "$vet266" generate --palette-suite -o "$work/new"
 diff -r "$work/new/corpus/palette" corpus/palette
@@ -12,10 +11,9 @@ cmp "$work/new/conformance/suites/palette.json" conformance/suites/palette.json
 "$vet266" rules --json | jq -rs 'flatten[] | .id // .rule | select(startswith("palette.") and . != "palette.escape_coding")' >"$work/rules"
 [ "$(wc -l <"$work/rules")" -ge 4 ]
 while read -r rule; do
-    jq -e --arg rule "$rule" '[.cases[] | select(.expect.finding.rule == $rule).name | split("-")[1]] | unique | length == 4' \
+    holds --arg rule "$rule" '[.cases[] | select(.expect.finding.rule == $rule).name | split("-")[1]] | unique | length == 4' \
         conformance/suites/palette.json
 done <"$work/rules"
 
-status=0
-"$vet266" generate --palette-suite -o /dev/null/none 2>"$work/error" || status=$?
-[ "$status" = 2 ] && grep 'cannot make' "$work/error"
+exits 2 "$vet266" generate --palette-suite -o /dev/null/none
+says 'cannot make'

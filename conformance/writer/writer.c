@@ -148,7 +148,7 @@ static void put_zero_words(Writer *w, const Format *format)
     for (int32_t c = 0; c < format->components; c++)
         raw_bits += (uint64_t)(format->width >> format->shift_x[c]) * (uint64_t)(format->height >> format->shift_y[c]) *
                     (uint64_t)format->bit_depth;
-    for (; 3 * w->picture_bins > 32 * w->picture_bytes + 3 * (raw_bits / 32); w->picture_bytes += 3)
+    for (uint64_t bytes = w->picture_bytes; 3 * w->picture_bins > 32 * bytes + 3 * (raw_bits / 32); bytes += 3)
         for (int32_t i = 0; i < 3; i++)
             bytes_put(&w->stream, i == 2 ? 3 : 0);
 }

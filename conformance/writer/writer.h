@@ -38,8 +38,8 @@ typedef struct Writer {
     Buffer entry_points;
     size_t subset_start, subsets;
     bool in_subset, forces_plus_sign, failed;
-    uint64_t picture_bins, picture_bytes;
-    Picture *picture; /* The last one that was ended. */
+    uint64_t picture_bins, picture_bytes; /* Of its slices, without cabac_zero_words. */
+    Picture *picture;                     /* The last one that was ended. */
 } Writer;
 
 /* NULL if memory is short. */

@@ -46,6 +46,9 @@ void add_chroma_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *
 
 void add_act_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *tu)
 {
+    /* The empty part of an SBT CU can have a size that no kernel takes. */
+    if (!tu->blocks[0].coded && !tu->blocks[1].coded && !tu->blocks[2].coded)
+        return;
     COVER(rc->scene->coverage, "8.7.4.6");
     const Rect area = tu_area(tu);
     const int32_t count = area.width * area.height, bits = rc->strip->format.bit_depth + 2;

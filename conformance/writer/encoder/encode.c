@@ -129,6 +129,7 @@ const Bytes *encode_picture(Encoder *e, const Plane planes[3])
     write_parameter_sets(e);
     script_intra_picture(&w->script, true);
     write_unit(w, NAL_IDR_N_LP, 0, 0);
+    e->totals.slice_bytes += w->picture_bytes;
     const Frame *decoded = write_picture_end(w, HASH_MD5);
     e->failed |= !answers_finish(&e->answers);
     if (!decoded || e->failed || !writer_is_whole(w))

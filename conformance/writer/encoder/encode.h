@@ -16,7 +16,7 @@ typedef struct EncoderSettings {
 
 /* Sums over the pictures so far. */
 typedef struct EncoderTotals {
-    uint64_t pictures, bytes, cus, escapes;
+    uint64_t pictures, bytes, slice_bytes, cus, escapes;
     double squared_error[3], samples[3];
 } EncoderTotals;
 

@@ -85,7 +85,8 @@ static void draw_tools(Generator *g, ToolSet wanted)
         const Tool needs = TOOLS[tool].needs;
         const bool allowed = !(g->settings->without >> tool & 1) && (needs == (Tool)tool || has_tool(g, needs)) &&
                              (!TOOLS[tool].flag || unless_forced(g, TOOLS[tool].flag, 1, 0, 1));
-        if ((chance(&g->random, TOOLS[tool].percent) && allowed) || wanted >> tool & 1)
+        const int32_t percent = tool == TOOL_RESAMPLING && g->layer_count > 1 ? 60 : TOOLS[tool].percent;
+        if ((chance(&g->random, percent) && allowed) || wanted >> tool & 1)
             g->tools |= just((Tool)tool);
     }
     if (g->bit_depth <= 10)
@@ -109,7 +110,8 @@ static void draw_sizes(Generator *g, LayerPlan *layer)
     for (int32_t i = 0; i < 2; i++) {
         const int32_t below = !layer->dependent ? 0 : i ? layer[-1].height : layer[-1].width;
         if (!sides[i] && below)
-            sides[i] = align_up(has_tool(g, TOOL_RESAMPLING) ? draw(random, below, 2 * below) : below, 8);
+            sides[i] =
+                align_up(has_tool(g, TOOL_RESAMPLING) ? draw(random, below, (below <= 64 ? 4 : 2) * below) : below, 8);
         else if (!sides[i])
             sides[i] = align_up(draw(random, 1, i ? 3 * reach / 4 : reach), unit);
         const char *name = i ? "sps_pic_height_max_in_luma_samples" : "sps_pic_width_max_in_luma_samples";
@@ -134,7 +136,7 @@ static void draw_plan(Generator *g)
     for (int32_t i = 0; i < g->layer_count; i++) {
         LayerPlan *layer = &g->layers[i];
         layer->index = i;
-        layer->dependent = i && chance(random, 75);
+        layer->dependent = i && !unless_forced(g, "vps_independent_layer_flag", chance(random, 25), 0, 1);
         if (i && !layer->dependent)
             draw_format(g, wanted);
         layer->chroma = g->chroma;

@@ -32,11 +32,13 @@ static void thin_out(Generator *g, const PicturePlan *plan)
     layer->kept_count = count;
 }
 
-/* It can be the collocated picture if it has the size and the CTUs of this layer's. */
+/* It can be the collocated picture if it has the size, the scaling window and the CTUs of this layer's. */
 static KeptPicture picture_below(const LayerPlan *layer)
 {
-    const bool alike = layer->dependent && layer[-1].width == layer->width && layer[-1].height == layer->height &&
-                       layer[-1].ctb_log2 == layer->ctb_log2;
+    const LayerPlan *below = layer - layer->dependent;
+    const bool alike = below->ctb_log2 == layer->ctb_log2 &&
+                       memcmp(below->picture_size, layer->picture_size, sizeof layer->picture_size) == 0 &&
+                       memcmp(below->window, layer->window, sizeof layer->window) == 0;
     return (KeptPicture){.geometry = alike ? layer->geometry : -1, .inter_layer = true};
 }
 

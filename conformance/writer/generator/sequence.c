@@ -29,7 +29,8 @@ static void script_capabilities(Generator *g)
     script_set(s, "sublayer_level_idc", LEVEL_6_2);
     script_set(s, "ptl_multilayer_enabled_flag", g->layer_count > 1);
     script_limit(s, "dpb_max_dec_pic_buffering_minus1", g->layer_count > 1 ? 15 : MAX_KEPT + 2 * MAX_GROUP, 15);
-    script_set(s, "dpb_max_num_reorder_pics", MAX_GROUP - 1);
+    /* This counts the pictures of all layers. */
+    script_set(s, "dpb_max_num_reorder_pics", (MAX_GROUP - 1) * g->layer_count);
     script_set(s, "num_units_in_tick", 1);
     script_limit(s, "time_scale", 1, 60);
 }
@@ -127,7 +128,7 @@ void write_sps(Generator *g, LayerPlan *layer)
     static const char *const ZEROS[] = {"sps_num_extra_*", "sps_field_seq_flag", "sps_extension_7bits",
                                         "inter_layer_ref_pic_flag"};
     Script *s = g->script;
-    const bool resizes = has_tool(g, TOOL_RESAMPLING) && g->layer_count == 1;
+    const bool resizes = has_tool(g, TOOL_RESAMPLING) && (g->layer_count == 1 || chance(&g->random, 60));
     script_capabilities(g);
     script_zeros(s, ZEROS, COUNT_OF(ZEROS));
     script_tools(g);
@@ -169,7 +170,8 @@ void write_sps(Generator *g, LayerPlan *layer)
 }
 
 /* 7.4.3.5 binds the scaling windows of a picture and its references. Any two keep to that if each is at least half the
- * largest picture, at most all of it, and less than 8 samples short of its own. */
+ * largest picture, at most all of it, and less than 8 samples short of its own. So do those of two layers, if the
+ * largest picture of the upper one is 1 to 4 times that of the lower. */
 static void draw_geometry(Generator *g, LayerPlan *layer, const Sps *sps)
 {
     Random *random = &g->random;
