@@ -67,3 +67,8 @@ void check_slice_constraints(const Verifier *v, const Reporter *reporter, const 
 
 /* ---- verify/order.c ---- */
 void check_picture_order(LayerHistory *history, const Reporter *reporter, const PictureContext *context);
+
+static inline const char *type_name(NalType type)
+{
+    return vet266_nal_type_name((int32_t)type);
+}

@@ -7,10 +7,10 @@ static void check_leading(LayerHistory *h, const Reporter *reporter, const Pictu
 {
     const PictureFacts *picture = context->facts, *anchor = &h->anchor;
     const bool rasl = picture->type == NAL_RASL;
-    const char *name = vet266_nal_type_name(picture->type);
+    const char *name = type_name(picture->type);
     if (anchor->type != NAL_CRA && (rasl || anchor->type != NAL_IDR_W_RADL)) {
         report(reporter, RULE_PICTURE_LEADING_TYPE, "nal_unit_type", "a %s picture follows a picture of type %s", name,
-               vet266_nal_type_name(anchor->type));
+               type_name(anchor->type));
         return;
     }
     /* The second field of the IRAP picture's frame may come first. */

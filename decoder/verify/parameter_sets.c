@@ -8,8 +8,7 @@ void check_reach(const Verifier *v, const Reporter *reporter, const Stored *set)
     if (set->nal.temporal_id > picture->temporal_id || !lasts)
         report(reporter, RULE_PARAMETER_SET_REACH, lasts ? "TemporalId" : "nuh_layer_id",
                "the picture is in layer %d and sublayer %d, but uses a %s NAL unit of layer %d and sublayer %d",
-               picture->layer, picture->temporal_id, vet266_nal_type_name(set->nal.type), set->nal.layer_id,
-               set->nal.temporal_id);
+               picture->layer, picture->temporal_id, type_name(set->nal.type), set->nal.layer_id, set->nal.temporal_id);
 }
 
 void check_virtual_boundaries(const Reporter *reporter, const VirtualBoundaries *boundaries, int32_t ctb_log2,

@@ -14,7 +14,7 @@ static void check_neighbour(const Verifier *v, const Reporter *reporter, const N
     if (nal->type != last &&
         (!v->picture.mixed_types || sh->subpicture == v->last_subpicture || !may_mix(v->slice_types)))
         report(reporter, RULE_PICTURE_MIXED_TYPES, "nal_unit_type", "a %s slice follows a %s slice in one %s",
-               vet266_nal_type_name(nal->type), vet266_nal_type_name(last),
+               type_name(nal->type), type_name(last),
                sh->subpicture == v->last_subpicture && v->picture.mixed_types ? "subpicture" : "picture");
     if (sh->subpicture < v->last_subpicture ||
         (sh->subpicture == v->last_subpicture && sh->sh_slice_address < v->last_address))

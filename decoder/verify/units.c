@@ -13,7 +13,7 @@ static void keep_first(Mark *mark, const Mark *unit)
 static void report_order(const Reporter *reporter, const Mark *unit, const char *fault)
 {
     const Reporter at = reporter_at(reporter, unit->place);
-    report(&at, RULE_NAL_ORDER, "nal_unit_type", "the %s NAL unit %s", vet266_nal_type_name(unit->nal.type), fault);
+    report(&at, RULE_NAL_ORDER, "nal_unit_type", "the %s NAL unit %s", type_name(unit->nal.type), fault);
 }
 
 static void expect_sublayer(const Reporter *reporter, const Mark *unit, int32_t min, int32_t max, const char *reason)
@@ -38,7 +38,7 @@ static void take_suffix(UnitOrder *units, const Reporter *reporter, const Mark *
         return;
     if (first_picture && !units->slice.present && !units->prefix.present && !units->delimiter.present) {
         report(reporter, RULE_STREAM_REMNANT, "nal_unit_type",
-               "the stream starts with a %s NAL unit, which follows a picture", vet266_nal_type_name(type));
+               "the stream starts with a %s NAL unit, which follows a picture", type_name(type));
         return;
     }
     if (!units->slice.present || units->opener.present) {
@@ -153,7 +153,7 @@ void verify_parameter_set(const Verifier *v, const Reporter *reporter, const Sto
         report(reporter, RULE_PARAMETER_SET_CONFLICT, NULL,
                "the %s NAL unit has the ID of NAL unit %" PRIu64
                ", which comes with the same picture, but other content",
-               vet266_nal_type_name(set->nal.type), set->replaced_unit);
+               type_name(set->nal.type), set->replaced_unit);
 }
 
 void verify_slice_unit(Verifier *v, const Reporter *reporter, const NalHeader *nal, bool has_header)
