@@ -46,6 +46,9 @@ static ExitStatus run(int32_t argc, char **argv)
 const Command rules_command = {
     "rules",
     "Prints the catalogue of rules, or explains one",
-    "usage: vet266 rules [ID] [--json]\n\nexample: vet266 rules palette.table_size\n",
+    "usage: vet266 rules [ID] [--json]\n\n"
+    "Not checked: buffer timing (the CPB of Annex C) and the level limits that need it, the number of bins in a\n"
+    "picture, and the content of most SEI messages.\n"
+    "\nexample: vet266 rules palette.table_size\n",
     run,
 };

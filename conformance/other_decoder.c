@@ -93,14 +93,15 @@ static int32_t run_decoder(const Trial *trial, FILE *log)
     return status;
 }
 
+/* Of the end of what it printed, the last line that speaks of an error; else the last line. */
 static const char *last_line(FILE *log, char *line, size_t size)
 {
-    char next[256];
+    char next[320];
     line[0] = 0;
     if (fseek(log, -4096, SEEK_END) != 0)
         rewind(log);
     while (fgets(next, sizeof next, log))
-        if (next[strspn(next, " \t\r\n")])
+        if (strcasestr(next, "error") || (next[strspn(next, " \t\r\n")] && !strcasestr(line, "error")))
             snprintf(line, size, ": %.*s", (int32_t)strcspn(next, "\r\n"), next);
     return line;
 }
@@ -192,7 +193,7 @@ cJSON *judge_other_decoder(const Trial *trial)
         return set_outcome(entry, OUTCOME_UNSUPPORTED, "the case needs settings that the command cannot be given");
     FILE *log = tmpfile();
     const int32_t status = log ? run_decoder(trial, log) : -1;
-    char message[300];
+    char message[330];
     if (status < 0)
         set_outcome(entry, OUTCOME_ERROR, "cannot run %s: %s", trial->decoder[0], strerror(errno));
     else

@@ -68,6 +68,8 @@ other 0 pass "$decode"
 other 69 unsupported 'exit 69'
 other 1 error 'echo out of cheese; exit 3'
 says "exit status 3: out of cheese"
+other 1 error 'echo Error: no cheese; echo goodbye; exit 3'
+says "exit status 3: Error: no cheese"
 other 1 error 'true'
 says "it wrote no output"
 other 1 crash 'kill -KILL $$'

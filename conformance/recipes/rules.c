@@ -87,6 +87,7 @@ static const RuleRecipe RECIPES[] = {
     {"header_changes_place", "ph.place", "sh_picture_header_in_slice_header_flag", START " /PH poc=1; TRAIL ! poc=1/"},
     {"trailing_picture_claims_irap", "ph.picture_type", "ph_gdr_or_irap_pic_flag", START " TRAIL ! poc=1 ph_gdr_or_irap_pic_flag=0/1"},
     {"gdr_not_in_sps", "ph.picture_type", "ph_gdr_pic_flag", "SPS sps_gdr_enabled_flag=1/0; PPS; GDR ! poc=0 ph_gdr_or_irap_pic_flag=1 ph_gdr_pic_flag=1"},
+    {"trailing_picture_claims_gdr", "ph.gdr_flag", "ph_gdr_pic_flag", "SPS sps_gdr_enabled_flag=1; PPS;" IDR " GDR/TRAIL ! poc=1 ph_gdr_or_irap_pic_flag=1 ph_gdr_pic_flag=1"},
     {"weights_25", "weights.count", "sumWeightFlags", WEIGHTED " TRAIL ! poc=1 refs=0,0,0,0,0,0,0,0,0 luma_weight_l0_flag=1,1,1,1,1,1/1,1,1,1,1,1,1 chroma_weight_l0_flag=1"},
 
     {"starts_with_trailing_picture", "sequence.start", "nal_unit_type", SETS " CRA/TRAIL ! poc=0;" IDR},

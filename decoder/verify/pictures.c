@@ -67,9 +67,11 @@ static void check_kind(const Verifier *v, const Reporter *reporter, const Pictur
     const PictureHeader *ph = context->ph;
     const Sps *sps = ph->layout->sps;
     const bool gdr = picture->type == NAL_GDR, random_access = gdr || is_irap_picture(picture);
-    const Bound kind = {*reporter, RULE_PH_PICTURE_TYPE, "the NAL unit type says otherwise"};
-    expect_range(&kind, "ph_gdr_or_irap_pic_flag", ph->ph_gdr_or_irap_pic_flag, 0, random_access);
-    EXPECT(&kind, ph, ph_gdr_pic_flag, gdr);
+    const char *const reason = "the NAL unit type says otherwise";
+    if (!ph->ph_gdr_pic_flag)
+        expect_range(&(Bound){*reporter, RULE_PH_PICTURE_TYPE, reason}, "ph_gdr_or_irap_pic_flag",
+                     ph->ph_gdr_or_irap_pic_flag, 0, is_irap_picture(picture));
+    EXPECT(&((Bound){*reporter, RULE_PH_GDR_FLAG, reason}), ph, ph_gdr_pic_flag, gdr);
     expect_range(&(Bound){*reporter, RULE_PH_PICTURE_TYPE, "sps_gdr_enabled_flag is 0"}, "ph_gdr_pic_flag",
                  ph->ph_gdr_pic_flag, 0, sps->sps_gdr_enabled_flag);
     expect_range(&(Bound){*reporter, RULE_SPS_SUBLAYERS, "the SPS has no more sublayers"}, "TemporalId",
