@@ -154,7 +154,8 @@ static bool has_explicit_weights(const SliceParser *p, const Motion *motion)
 {
     const Weight *l0 = p->sh->shared.weights.weights[0][motion->ref_idx[0]],
                  *l1 = p->sh->shared.weights.weights[1][motion->ref_idx[1]];
-    return l0[0].present || l0[1].present || l1[0].present || l1[1].present;
+    /* A picture header can hold weights that only its P slices use. */
+    return p->sh->weighted && (l0[0].present || l0[1].present || l1[0].present || l1[1].present);
 }
 
 /* 8.5.2.1 and 8.5.5.1: predictors plus differences. */

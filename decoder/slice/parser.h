@@ -20,7 +20,6 @@ typedef struct Node {
 /* What a CTU row hands to the next under WPP, beside the contexts. */
 typedef struct Adaptive {
     PalettePredictor palette[2];
-    int32_t rice_statistics[3]; /* StatCoeff */
 } Adaptive;
 
 typedef struct History {
@@ -78,6 +77,7 @@ typedef struct SliceParser {
     uint8_t parsed_width[MAX_CTB / 4]; /* For each 4 lines of the CTU, how far luma is parsed, in fours. */
     Adaptive adaptive, saved_adaptive;
     Context saved_contexts[CONTEXT_COUNT];
+    int32_t rice_statistics[3]; /* StatCoeff */
     History history, ibc_history;
     QpState qp;
     ResidualSummary summary;

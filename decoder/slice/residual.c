@@ -188,7 +188,7 @@ static BlockState block_state(SliceParser *p, const ResidualBlock *block, const 
 {
     const Sps *sps = p->sps;
     const bool persistent = sps->sps_persistent_rice_adaptation_enabled_flag;
-    int32_t *statistic = &p->adaptive.rice_statistics[block->component];
+    int32_t *statistic = &p->rice_statistics[block->component];
     return (BlockState){
         .scan = scan,
         .chroma = block->component > 0,

@@ -33,10 +33,11 @@ static void start_subset(SliceParser *p)
         COVER(p->scene->coverage, "9.3.1 9.3.2.1 9.3.2.2 9.3.2.5");
         init_contexts(p->state.contexts, init_type, sh->shared.qp);
         p->adaptive.palette[0].size = p->adaptive.palette[1].size = 0;
-        for (int32_t c = 0; c < 3; c++)
-            p->adaptive.rice_statistics[c] =
-                p->sps->sps_persistent_rice_adaptation_enabled_flag ? 2 * floor_log2(p->sps->format.bit_depth - 10) : 0;
     }
+    /* StatCoeff starts afresh in each row under WPP too. */
+    for (int32_t c = 0; c < 3; c++)
+        p->rice_statistics[c] =
+            p->sps->sps_persistent_rice_adaptation_enabled_flag ? 2 * floor_log2(p->sps->format.bit_depth - 10) : 0;
     p->qp.previous = sh->shared.qp;
     if (SOURCE_OF(&p->bins))
         return;

@@ -95,6 +95,9 @@ static void draw_tools(Generator *g, ToolSet wanted)
     const ToolSet moving = just(TOOL_RESAMPLING) | just(TOOL_WRAPAROUND);
     if (has_tool(g, TOOL_SUBPICTURES))
         g->tools &= g->layer_count > 1 || wanted & moving ? ~just(TOOL_SUBPICTURES) : ~moving;
+    /* These are legal together, but VTM marks a long-term picture in the wrong layer (docs/writing.md). */
+    if (g->layer_count > 1 && !(wanted & just(TOOL_LONG_TERM)))
+        g->tools &= ~just(TOOL_LONG_TERM);
     if (has_tool(g, TOOL_RESAMPLING) || g->layer_count > 1)
         g->tools &= ~just(TOOL_CROPPING);
 }
