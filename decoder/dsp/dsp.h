@@ -272,6 +272,13 @@ void add_residual(const Block *block, const int32_t *residual, int32_t scale);
 void copy_block(const Block *block, Source source);
 void fill_block(const Block *block, uint16_t value);
 
+/* Starts to bring `address` into the second-level cache. GCC would drop a loop that does nothing else. */
+ALWAYS_INLINE void prefetch(const void *address)
+{
+    __builtin_prefetch(address, 0, 2);
+    __asm__ volatile("");
+}
+
 static inline uint16_t *block_line(const Block *block, int32_t y)
 {
     return block->samples + y * block->stride;

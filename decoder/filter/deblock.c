@@ -60,7 +60,7 @@ ALWAYS_INLINE EdgeSide side_before(const Pass *pass, const CodingUnit *cu, int32
 
 static inline bool far_apart(Mv a, Mv b)
 {
-    return abs32(a.x - b.x) >= 8 || abs32(a.y - b.y) >= 8;
+    return ((uint32_t)(a.x - b.x + 7) > 14) | ((uint32_t)(a.y - b.y + 7) > 14);
 }
 
 static inline const Frame *frame_of(const Slice *slice, const Motion *m, int32_t list)
@@ -69,15 +69,37 @@ static inline const Frame *frame_of(const Slice *slice, const Motion *m, int32_t
 }
 
 /* Lists do not matter, only pictures: the two motions must match as they are, or with their lists swapped. */
-static inline bool motion_differs(const EdgeSide *p, const EdgeSide *q)
+static inline bool motion_differs(const Motion *a, const Slice *slice_a, const Motion *b, const Slice *slice_b)
 {
-    const Motion *a = motion_at(p->cu, p->x, p->y), *b = motion_at(q->cu, q->x, q->y);
+    const bool near = !(far_apart(a->mv[0], b->mv[0]) | far_apart(a->mv[1], b->mv[1]));
+    if (near & (slice_a == slice_b) & (a->ref_idx[0] == b->ref_idx[0]) & (a->ref_idx[1] == b->ref_idx[1]))
+        return false;
+    const Frame *a0 = frame_of(slice_a, a, 0), *a1 = frame_of(slice_a, a, 1), *b0 = frame_of(slice_b, b, 0),
+                *b1 = frame_of(slice_b, b, 1);
+    return !((a0 == b0) & (a1 == b1) & near) &
+           !((a0 == b1) & (a1 == b0) & !(far_apart(a->mv[0], b->mv[1]) | far_apart(a->mv[1], b->mv[0])));
+}
+
+static inline uint32_t first_units(int32_t count)
+{
+    return UINT32_MAX >> (32 - count);
+}
+
+/* Where motion differs along `count` units of 4 samples, as bits. */
+ALWAYS_INLINE uint32_t compare_motion(const EdgeSide *p, const EdgeSide *q, int32_t count, bool horizontal)
+{
     if (q->cu->mode == MODE_IBC)
-        return far_apart(a->mv[0], b->mv[0]);
-    const Frame *a0 = frame_of(p->slice, a, 0), *a1 = frame_of(p->slice, a, 1), *b0 = frame_of(q->slice, b, 0),
-                *b1 = frame_of(q->slice, b, 1);
-    return !(a0 == b0 && a1 == b1 && !far_apart(a->mv[0], b->mv[0]) && !far_apart(a->mv[1], b->mv[1])) &&
-           !(a0 == b1 && a1 == b0 && !far_apart(a->mv[0], b->mv[1]) && !far_apart(a->mv[1], b->mv[0]));
+        return far_apart(p->cu->motion->mv[0], q->cu->motion->mv[0]) ? first_units(count) : 0;
+    const int32_t cell_log2 = min32(p->cu->motion_log2, q->cu->motion_log2);
+    if (cell_log2 == MAX_CTB_LOG2)
+        return motion_differs(p->cu->motion, p->slice, q->cu->motion, q->slice) ? first_units(count) : 0;
+    uint32_t units = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t dx = horizontal ? 4 * i : 0, dy = horizontal ? 0 : 4 * i;
+        units |= (uint32_t)motion_differs(motion_at(p->cu, p->x + dx, p->y + dy), p->slice,
+                                          motion_at(q->cu, q->x + dx, q->y + dy), q->slice) << i;
+    }
+    return units;
 }
 
 /* 8.8.3.5 at a transform edge, short of comparing motion; -1 if that must decide. */
@@ -119,19 +141,40 @@ static int32_t ladf_offset(const Pass *pass, const uint16_t *q, ptrdiff_t across
     return sps->ladf_qp_offset[i];
 }
 
-/* Adds `count` segments like `s`, from the position of side q on. */
-ALWAYS_INLINE void add_segments(const Pass *pass, SegmentKind kind, EdgeSegment s, const EdgeSide *q, int32_t count,
+/* Adds segments like `s` at the `units` of 4 luma samples from (x, y) on. */
+ALWAYS_INLINE void add_segments(const Pass *pass, SegmentKind kind, EdgeSegment s, int32_t x, int32_t y, uint32_t units,
                                 bool horizontal)
 {
     Filter *f = pass->f;
     const int32_t c = kind <= LUMA_LONG ? 0 : 1, shift_x = c ? pass->sps->format.shift_x[1] : 0,
                   shift_y = c ? pass->sps->format.shift_y[1] : 0;
     const int32_t stride = (int32_t)f->strip->strides[c], step = horizontal ? 4 >> shift_x : (4 >> shift_y) * stride;
+    const int32_t start = ((y - f->strip->top) >> shift_y) * stride + (x >> shift_x);
     EdgeSegment *out = &f->segments[kind][f->segment_counts[kind]];
-    f->segment_counts[kind] += count;
-    s.offset = ((q->y - f->strip->top) >> shift_y) * stride + (q->x >> shift_x);
-    for (int32_t i = 0; i < count; i++, s.offset += step)
-        out[i] = s;
+    for (; units; units &= units - 1, out++) {
+        *out = s;
+        out->offset = start + __builtin_ctz(units) * step;
+    }
+    f->segment_counts[kind] = (int32_t)(out - f->segments[kind]);
+}
+
+/* The same for luma, where `s` has no thresholds yet. */
+ALWAYS_INLINE void add_luma_segments(const Pass *pass, EdgeSegment s, int32_t qp, int32_t strength, int32_t x, int32_t y,
+                                     uint32_t units, bool horizontal)
+{
+    const SegmentKind kind = (s.length_p | s.length_q) > 3 ? LUMA_LONG : LUMA_SHORT;
+    for (uint32_t some = units; units; units ^= some) {
+        int32_t offset = 0;
+        if (UNLIKELY(pass->sps->ladf_intervals)) {
+            const int32_t along = 4 * __builtin_ctz(units);
+            const Block at = strip_block(pass->f->strip, 0, (Rect){horizontal ? x + along : x, horizontal ? y : y + along, 0, 0});
+            offset = ladf_offset(pass, at.samples, horizontal ? at.stride : 1, horizontal ? 1 : at.stride);
+            some = units & -units;
+        }
+        set_thresholds(&s, pass, 0, qp + offset, strength);
+        if (s.tc && s.beta)
+            add_segments(pass, kind, s, x, y, some, horizontal);
+    }
 }
 
 /* 8.8.3.3 and 8.8.3.4 for one side of a transform edge. */
@@ -140,42 +183,62 @@ static inline uint8_t luma_length(const EdgeSide *side, const EdgeSide *other)
     return side->size <= 4 || other->size <= 4 ? 1 : side->size < 32 ? 3 : has_subblock_motion(side->cu) ? 5 : 7;
 }
 
-/* One luma edge of a CU, in stretches over which nothing changes. `subblock_length` is 0 at a transform edge. */
-ALWAYS_INLINE void add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t across, bool by_motion,
-                                 uint8_t subblock_length, bool horizontal)
+/* One luma transform edge of a CU, in stretches over which only motion changes. */
+ALWAYS_INLINE void add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t across, bool by_motion, bool horizontal)
 {
     const int32_t start = horizontal ? cu->x : cu->y,
                   end = start + (1 << (horizontal ? cu->log2_width : cu->log2_height));
+    const uint8_t longest_p = horizontal && across == pass->ctu_start ? 3 : 7;
     for (int32_t along = start, next; along < end; along = next) {
         const EdgeSide q = side_at(cu, pass->slice, across, along, horizontal, false),
                        p = side_before(pass, cu, across, along, horizontal, false);
         next = (min32(p.end, q.end) + 3) & ~3;
-        int32_t strength = subblock_length ? -1 : residual_strength(&p, &q, 0);
-        if (strength < 0) {
-            strength = by_motion && motion_differs(&p, &q);
-            if (p.cu->inter_kind != INTER_WHOLE || cu->inter_kind != INTER_WHOLE)
-                next = along + 4;
-        }
-        if (!strength)
+        const int32_t strength = residual_strength(&p, &q, 0), count = (next - along) >> 2;
+        const uint32_t units = strength > 0 ? first_units(count) : strength < 0 && by_motion ? compare_motion(&p, &q, count, horizontal) : 0;
+        if (!units)
             continue;
-        EdgeSegment s = {.length_p = subblock_length,
-                         .length_q = subblock_length,
-                         .keep_p = p.cu->mode == MODE_PLT,
-                         .keep_q = cu->mode == MODE_PLT};
-        if (!subblock_length) {
-            s.length_p = (uint8_t)min32(luma_length(&p, &q), horizontal && across == pass->ctu_start ? 3 : 7);
-            s.length_q = luma_length(&q, &p);
-        }
-        int32_t qp = (p.cu->qp_y + cu->qp_y + 1) >> 1;
-        if (pass->sps->ladf_intervals) {
-            const Block at = strip_block(pass->f->strip, 0, (Rect){q.x, q.y, 0, 0});
-            qp += ladf_offset(pass, at.samples, horizontal ? at.stride : 1, horizontal ? 1 : at.stride);
-            next = along + 4;
-        }
-        set_thresholds(&s, pass, 0, qp, strength);
-        if (s.tc && s.beta)
-            add_segments(pass, s.length_p > 3 || s.length_q > 3 ? LUMA_LONG : LUMA_SHORT, s, &q, (next - along) >> 2,
-                         horizontal);
+        const EdgeSegment s = {.length_p = (uint8_t)min32(luma_length(&p, &q), longest_p),
+                               .length_q = luma_length(&q, &p),
+                               .keep_p = p.cu->mode == MODE_PLT,
+                               .keep_q = cu->mode == MODE_PLT};
+        add_luma_segments(pass, s, (p.cu->qp_y + cu->qp_y + 1) >> 1, abs32(strength), q.x, q.y, units, horizontal);
+    }
+}
+
+/* Whether the vectors of neighbouring subblocks can be half a sample apart. */
+static inline bool varies_quickly(const CodingUnit *cu, bool horizontal)
+{
+    enum { LIMIT = 7 << AFFINE_BITS >> 2 }; /* Rounding adds at most 1 to a difference below 7. */
+    bool quick = false;
+    for (int32_t list = 0; list < 2; list++) {
+        if (cu->motion->ref_idx[list] < 0)
+            continue;
+        const AffineModel m = affine_model(cu->affine->cp[list], cu->affine->points, cu->log2_width, cu->log2_height);
+        const Mv change = horizontal ? m.per_y : m.per_x;
+        quick |= max32(abs32(change.x), abs32(change.y)) >= LIMIT;
+    }
+    return quick;
+}
+
+/* The luma `edges` between a CU's subblocks. `near` are the transform edges, which shorten the filter. */
+static void add_subblock_edges(const Pass *pass, const CodingUnit *cu, uint64_t edges, uint64_t near)
+{
+    const bool horizontal = pass->horizontal;
+    if (cu->inter_kind == INTER_AFFINE && !varies_quickly(cu, horizontal))
+        return;
+    const ptrdiff_t columns = (ptrdiff_t)1 << (cu->log2_width - cu->motion_log2);
+    const ptrdiff_t back = horizontal ? columns : 1, on = horizontal ? 1 : columns;
+    const int32_t count = 1 << ((horizontal ? cu->log2_width : cu->log2_height) - 2), cell = 1 << (cu->motion_log2 - 2);
+    for (; edges; edges &= edges - 1) {
+        const uint64_t edge = edges & -edges;
+        const int32_t across = 4 * __builtin_ctzll(edge), x = cu->x + (horizontal ? 0 : across), y = cu->y + (horizontal ? across : 0);
+        const Motion *q = motion_at(cu, x, y);
+        uint32_t units = 0;
+        for (int32_t i = 0; i < count; i += cell, q += on)
+            if (!same_motion(q - back, q) && motion_differs(q - back, pass->slice, q, pass->slice))
+                units |= first_units(cell) << i;
+        const uint8_t length = near & (edge << 1 | edge >> 1) ? 1 : near & (edge << 2 | edge >> 2) ? 2 : 3;
+        add_luma_segments(pass, (EdgeSegment){.length_p = length, .length_q = length}, cu->qp_y, 1, x, y, units, horizontal);
     }
 }
 
@@ -207,7 +270,7 @@ ALWAYS_INLINE void add_chroma_edge(const Pass *pass, const CodingUnit *cu, int32
             set_thresholds(&s, pass, c, ((chroma_qp(&p, c) + chroma_qp(&q, c) + 1) >> 1) - pass->sps->qp_bd_offset,
                            strength);
             if (s.tc)
-                add_segments(pass, c == 1 ? CB_SEGMENTS : CR_SEGMENTS, s, &q, (next - along) >> 2, horizontal);
+                add_segments(pass, c == 1 ? CB_SEGMENTS : CR_SEGMENTS, s, q.x, q.y, first_units((next - along) >> 2), horizontal);
         }
     }
 }
@@ -235,15 +298,11 @@ ALWAYS_INLINE void add_cu_edges(const Pass *pass, const CodingUnit *cu, bool hor
         const int32_t offset = (horizontal ? cu->tus[i].y : cu->tus[i].x) - start;
         transform |= (uint64_t)(offset % 4 == 0) << offset / 4;
     }
-    const uint64_t motion = has_subblock_motion(cu) ? 0x55555555 & (far_side - 1) : 1, near = transform | far_side;
-    for (uint64_t edges = cu->tree != DUAL_TREE_CHROMA ? (transform | motion) & on : 0; edges; edges &= edges - 1) {
-        const uint64_t edge = edges & -edges;
-        const uint8_t subblock_length = transform & edge                 ? 0
-                                        : near & (edge << 1 | edge >> 1) ? 1
-                                        : near & (edge << 2 | edge >> 2) ? 2
-                                                                         : 3;
-        add_luma_edge(pass, cu, start + 4 * __builtin_ctzll(edge), motion & edge, subblock_length, horizontal);
-    }
+    const uint64_t motion = has_subblock_motion(cu) ? 0x55555555 & (far_side - 1) : 1;
+    for (uint64_t edges = cu->tree != DUAL_TREE_CHROMA ? transform & on : 0; edges; edges &= edges - 1)
+        add_luma_edge(pass, cu, start + 4 * __builtin_ctzll(edges), motion & edges & -edges, horizontal);
+    if (motion & ~transform & on)
+        add_subblock_edges(pass, cu, motion & ~transform & on, transform | far_side);
     const Format *format = &pass->sps->format;
     if (cu->tree == DUAL_TREE_LUMA || format->components == 1)
         return;

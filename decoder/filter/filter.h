@@ -21,7 +21,7 @@ typedef struct CachedSet {
     int32_t bit_depth;
 } CachedSet;
 
-/* One thread's state and scratch space. */
+/* The state of one row, and scratch space. */
 typedef struct Filter {
     const Scene *scene;
     const Layout *layout;
@@ -31,13 +31,18 @@ typedef struct Filter {
     int32_t segment_counts[SEGMENT_KINDS];
     EdgeSegment segments[SEGMENT_KINDS][MAX_SEGMENTS];
     CachedSet alf_sets[ALF_FIXED_SETS + MAX_APS];
-    _Alignas(32) uint16_t sao_blocks[2][MAX_CTB * (MAX_CTB + 2 * FILTER_DELAY)];
+    _Alignas(32) uint16_t sao_block[MAX_CTB * (MAX_CTB + 2 * FILTER_DELAY)];
+    uint16_t before_sao[3][STRIP_ABOVE + MAX_CTB]; /* The last column of the CTU before. */
+    bool sao_changed[3]; /* SAO has changed that column, and this CTU needs it as it was. */
     _Alignas(32) uint16_t padded[2][PADDED_STRIDE * (MAX_CTB + 2 * ALF_BORDER) + OVERREAD];
 } Filter;
 
 void filter_init(Filter *f);
-/* `carry` is a strip of no lines, whose upper margin takes the deblocked end of each row to the next. */
-void filter_row(Filter *f, const Scene *scene, const Dsp *dsp, const Strip *strip, Strip *carry, int32_t row);
+void filter_start_row(Filter *f, const Scene *scene, const Dsp *dsp, const Strip *strip);
+/* Does what can be done once CTU `column` is reconstructed, which finishes the CTU that is FILTER_LAG before it; so
+ * columns go on that far beyond the picture. `deblocked` hands on STRIP_ABOVE lines, and the row above must have done
+ * this column. */
+void filter_behind(Filter *f, int32_t column, Handover deblocked);
 
 /* The luma lines of the picture that are final once `rows` CTU rows are filtered. */
 static inline int32_t filtered_lines(const Layout *layout, int32_t rows)
@@ -55,5 +60,5 @@ typedef struct CtuPosition {
 bool may_filter_across(const Scene *scene, CtuPosition at, int32_t dx, int32_t dy);
 void deblock_ctu(Filter *f, int32_t column, bool horizontal);
 /* Both work on the lines that this row finishes. */
-void apply_sao(Filter *f, int32_t c);
+void apply_sao(Filter *f, int32_t c, int32_t column);
 void apply_alf(Filter *f, int32_t column);

@@ -31,18 +31,20 @@ static void unmap_luma(const Filter *f, int32_t column)
 }
 
 /* Repeats the picture's edges into the strip's margins, which is the padding that ALF wants there. */
-static void pad_picture_edges(const Filter *f, int32_t c)
+static void pad_picture_edges(const Filter *f, int32_t c, int32_t column)
 {
-    const Block row = strip_under(f->strip, c, layout_samples(f->layout, (Rect){0, f->row, f->layout->width_ctus, 1}));
-    for (int32_t y = f->row ? -STRIP_ABOVE : 0; y < row.height; y++) {
-        uint16_t *line = block_line(&row, y);
-        for (int32_t i = 0; i < ALF_BORDER; i++) {
+    const bool first = column == 0, last = column == f->layout->width_ctus - 1;
+    const Block ctu = strip_under(f->strip, c, layout_samples(f->layout, (Rect){column, f->row, 1, 1}));
+    for (int32_t y = f->row ? -STRIP_ABOVE : 0; y < ctu.height && (first || last); y++) {
+        uint16_t *line = block_line(&ctu, y);
+        for (int32_t i = 0; i < ALF_BORDER && first; i++)
             line[-1 - i] = line[0];
-            line[row.width + i] = line[row.width - 1];
-        }
+        for (int32_t i = 0; i < ALF_BORDER && last; i++)
+            line[ctu.width + i] = line[ctu.width - 1];
     }
-    const Block above = part_of(&row, (Rect){-ALF_BORDER, -ALF_BORDER, row.width + 2 * ALF_BORDER, ALF_BORDER});
-    const Block below = part_of(&row, (Rect){-ALF_BORDER, row.height, above.width, ALF_BORDER});
+    const int32_t left = first ? -ALF_BORDER : 0, width = ctu.width + (last ? ALF_BORDER : 0) - left;
+    const Block above = part_of(&ctu, (Rect){left, -ALF_BORDER, width, ALF_BORDER});
+    const Block below = part_of(&ctu, (Rect){left, ctu.height, width, ALF_BORDER});
     if (f->row == 0)
         copy_block(&above, (Source){block_line(&above, ALF_BORDER), 0});
     if (f->row == f->layout->height_ctus - 1)
@@ -56,36 +58,48 @@ void filter_init(Filter *f)
         f->alf_sets[i].bit_depth = 0;
 }
 
-void filter_row(Filter *f, const Scene *scene, const Dsp *dsp, const Strip *strip, Strip *carry, int32_t row)
+void filter_start_row(Filter *f, const Scene *scene, const Dsp *dsp, const Strip *strip)
 {
-    const Layout *layout = scene->layout;
     f->scene = scene;
-    f->layout = layout;
+    f->layout = scene->layout;
     f->dsp = dsp;
     f->strip = strip;
-    f->row = row;
-    COVER(f->scene->coverage, "8.8.1");
-    if (row > 0)
-        copy_strip_lines(strip, carry, strip->top, STRIP_ABOVE);
-    /* A CTU's horizontal edges wait for the vertical edge on its right. */
-    for (int32_t column = 0; column <= layout->width_ctus; column++) {
-        if (column < layout->width_ctus) {
-            unmap_luma(f, column);
-            deblock_ctu(f, column, false);
-        }
-        if (column > 0)
-            deblock_ctu(f, column - 1, true);
+    f->row = strip->top >> scene->layout->ctb_log2;
+    memset(f->sao_changed, 0, sizeof f->sao_changed);
+    COVER(scene->coverage, "8.8.1");
+}
+
+static void deblock_horizontal_edges(Filter *f, int32_t column, Handover deblocked)
+{
+    const Rect area = layout_samples(f->layout, (Rect){column, f->row, 1, 1});
+    if (f->row > 0)
+        take_handover(f->strip, deblocked, area.x, area.x + area.width);
+    deblock_ctu(f, column, true);
+    if (f->row < f->layout->height_ctus - 1)
+        give_handover(f->strip, area.height, deblocked, area.x, area.x + area.width);
+}
+
+static bool is_column(const Filter *f, int32_t column)
+{
+    return column >= 0 && column < f->layout->width_ctus;
+}
+
+/* Each filter waits until the stage before it is done with the CTU on the right. */
+void filter_behind(Filter *f, int32_t column, Handover deblocked)
+{
+    const Sps *sps = f->layout->sps;
+    if (is_column(f, column - 1)) {
+        unmap_luma(f, column - 1);
+        deblock_ctu(f, column - 1, false);
     }
-    if (row < layout->height_ctus - 1) {
-        carry->top = (row + 1) << layout->ctb_log2;
-        copy_strip_lines(carry, strip, carry->top, STRIP_ABOVE);
+    if (is_column(f, column - 2))
+        deblock_horizontal_edges(f, column - 2, deblocked);
+    for (int32_t c = 0; c < sps->format.components && is_column(f, column - 3); c++) {
+        if (sps->sps_sao_enabled_flag)
+            apply_sao(f, c, column - 3);
+        if (sps->sps_alf_enabled_flag)
+            pad_picture_edges(f, c, column - 3);
     }
-    for (int32_t c = 0; c < layout->format.components; c++) {
-        if (layout->sps->sps_sao_enabled_flag)
-            apply_sao(f, c);
-        if (layout->sps->sps_alf_enabled_flag)
-            pad_picture_edges(f, c);
-    }
-    for (int32_t column = 0; column < layout->width_ctus; column++)
-        apply_alf(f, column);
+    if (is_column(f, column - FILTER_LAG))
+        apply_alf(f, column - FILTER_LAG);
 }

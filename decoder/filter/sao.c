@@ -1,5 +1,5 @@
-/* 8.8.4: sample adaptive offset, in place. A column of CTUs is filtered aside, and put back once the next column has
- * read what it needs. */
+/* 8.8.4: sample adaptive offset, in place. Edge offsets are applied aside and then put back, and the last column of a
+ * CTU is kept as it was for the next. */
 #include "filter/filter.h"
 
 /* The lines of one CTU that this row finishes. */
@@ -53,7 +53,7 @@ static SaoPart start_part(Filter *f, int32_t c, int32_t column, bool upper)
     const Layout *layout = f->layout;
     const int32_t shift = layout->format.shift_y[c], extra = c && !shift ? 2 : 0;
     SaoPart part = {.ctu = {column, f->row - upper}};
-    if (part.ctu.row < 0 || column == layout->width_ctus)
+    if (part.ctu.row < 0)
         return part;
     const Sao *sao = &ctu_at(f->scene, column, part.ctu.row)->sao[c];
     if (sao->type == SAO_NONE)
@@ -68,7 +68,7 @@ static SaoPart start_part(Filter *f, int32_t c, int32_t column, bool upper)
         part.area.height -= delayed - 2 * extra;
     part.target = strip_block(f->strip, c, part.area);
     part.filtered = part.target;
-    part.filtered.samples = f->sao_blocks[column & 1] + (upper ? 0 : 2 * FILTER_DELAY * MAX_CTB);
+    part.filtered.samples = f->sao_block + (upper ? 0 : 2 * FILTER_DELAY * MAX_CTB);
     part.filtered.stride = MAX_CTB;
     if (sao->type == SAO_EDGE) {
         f->dsp->sao_edge(&part.filtered, source_of(&part.target), sao->offsets,
@@ -86,14 +86,40 @@ static void finish_part(const Filter *f, const SaoPart *part)
         f->dsp->sao_band(&part->target, part->sao->offsets, part->sao->position);
 }
 
-void apply_sao(Filter *f, int32_t c)
+static bool reads_sideways(const Filter *f, int32_t c, int32_t column)
 {
-    SaoPart before[2] = {0};
-    for (int32_t column = 0; column <= f->layout->width_ctus; column++) {
-        const SaoPart parts[2] = {start_part(f, c, column, true), start_part(f, c, column, false)};
-        for (int32_t i = 0; i < 2; i++) {
-            finish_part(f, &before[i]);
-            before[i] = parts[i];
-        }
+    for (int32_t row = max32(f->row - 1, 0); row <= f->row && column < f->layout->width_ctus; row++) {
+        const Sao *sao = &ctu_at(f->scene, column, row)->sao[c];
+        if (sao->type == SAO_EDGE && EDGE_X[sao->position])
+            return true;
     }
+    return false;
+}
+
+/* Column x of the CTU goes to f->before_sao; and if `swap`, what was there goes to the strip. */
+static void keep_column(Filter *f, int32_t c, const Block *ctu, int32_t x, bool swap)
+{
+    uint16_t *kept = f->before_sao[c] + STRIP_ABOVE;
+    const Block b = *ctu;
+    for (int32_t y = f->row ? -STRIP_ABOVE : 0; y < b.height; y++) {
+        const uint16_t sample = block_line(&b, y)[x];
+        if (swap)
+            block_line(&b, y)[x] = kept[y];
+        kept[y] = sample;
+    }
+}
+
+void apply_sao(Filter *f, int32_t c, int32_t column)
+{
+    const Block ctu = strip_under(f->strip, c, layout_samples(f->layout, (Rect){column, f->row, 1, 1}));
+    if (f->sao_changed[c])
+        keep_column(f, c, &ctu, -1, true);
+    const SaoPart parts[2] = {start_part(f, c, column, true), start_part(f, c, column, false)};
+    if (f->sao_changed[c])
+        keep_column(f, c, &ctu, -1, true);
+    f->sao_changed[c] = (parts[0].sao || parts[1].sao) && reads_sideways(f, c, column + 1);
+    if (f->sao_changed[c])
+        keep_column(f, c, &ctu, ctu.width - 1, false);
+    finish_part(f, &parts[0]);
+    finish_part(f, &parts[1]);
 }

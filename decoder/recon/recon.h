@@ -12,7 +12,7 @@ typedef union Prediction {
     int32_t wide[PRED_MAX * PRED_STRIDE];
 } Prediction;
 
-/* One thread's state and scratch space. */
+/* The state of one row, and scratch space. */
 typedef struct Recon {
     const Scene *scene;
     const Sps *sps;
@@ -22,6 +22,7 @@ typedef struct Recon {
     const Ctu *ctu;
     const Slice *slice;
     int32_t ctu_x, ctu_y;
+    bool copies_blocks; /* The row has IBC CUs. */
     Rect motion_bounds[2]; /* Those of the slice, for luma and chroma. */
     /* For luma and chroma and each 4 luma lines of the CTU, how far it is reconstructed, in fours. */
     uint8_t done_width[2][MAX_CTB / 4];
@@ -38,8 +39,9 @@ typedef struct Recon {
 } Recon;
 
 void recon_init(Recon *rc);
-/* `strip` holds the line above the row, as it was before any filter. */
-void reconstruct_row(Recon *rc, const Scene *scene, const Dsp *dsp, const Strip *strip, int32_t row);
+void recon_start_row(Recon *rc, const Scene *scene, const Dsp *dsp, const Strip *strip);
+/* CTUs come from left to right. `unfiltered` hands on one line, which the row above has given up to the next CTU. */
+void reconstruct_ctu(Recon *rc, int32_t column, Handover unfiltered);
 /* Fills the scene's luma maps from its curve. */
 void prepare_luma_maps(Scene *scene);
 
@@ -61,10 +63,11 @@ void predict_cclm(Recon *rc, int32_t mode, Rect area);
 /* 8.4.5.2.7 */
 int32_t wide_angle_mode(int32_t mode, int32_t log2_width, int32_t log2_height);
 
+void prefetch_references(const Ctu *ctu);
 void predict_inter(Recon *rc, const CodingUnit *cu);
 void reconstruct_palette(const Dsp *dsp, const Palette *palette, const Block blocks[3]);
 void predict_ibc(Recon *rc, const CodingUnit *cu);
-void remember_for_ibc(Recon *rc, const CodingUnit *cu);
+void remember_for_ibc(Recon *rc, Rect ctu);
 
 /* Scales and transforms one block of a unit into `residual`. */
 void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, int32_t c, int32_t *residual);

@@ -103,7 +103,7 @@ static void reconstruct_other(Recon *rc, const CodingUnit *cu)
     mark_done(rc, (TreeType)cu->tree, area);
 }
 
-static void reconstruct_ctu(Recon *rc)
+static void reconstruct_cus(Recon *rc)
 {
     const int32_t region_mask = (1 << min32(rc->sps->ctb_log2, 6)) - 1;
     memset(rc->done_width, 0, sizeof rc->done_width);
@@ -120,8 +120,7 @@ static void reconstruct_ctu(Recon *rc)
             reconstruct_intra(rc, cu);
         else
             reconstruct_other(rc, cu);
-        if (rc->sps->sps_ibc_enabled_flag)
-            remember_for_ibc(rc, cu);
+        
     }
 }
 
@@ -146,27 +145,39 @@ void recon_init(Recon *rc)
     memset(rc->coefficients, 0, sizeof rc->coefficients);
 }
 
-void reconstruct_row(Recon *rc, const Scene *scene, const Dsp *dsp, const Strip *strip, int32_t row)
+void recon_start_row(Recon *rc, const Scene *scene, const Dsp *dsp, const Strip *strip)
 {
-    const Layout *layout = scene->layout;
+    const Format *format = &strip->format;
     rc->scene = scene;
-    rc->sps = layout->sps;
+    rc->sps = scene->layout->sps;
     rc->dsp = dsp;
     rc->strip = strip;
+    rc->ctu_y = strip->top;
+    rc->copies_blocks = scene->rows[strip->top >> rc->sps->ctb_log2].copies_blocks;
     /* An illegal block vector must not show what another row or picture left here. */
-    if (rc->sps->sps_ibc_enabled_flag)
-        for (int32_t c = 0; c < layout->format.components; c++)
-            memset(rc->ibc_buffer[c], 0,
-                   sizeof rc->ibc_buffer[c] >> (layout->format.shift_x[c] + layout->format.shift_y[c]));
-    for (int32_t column = 0; column < layout->width_ctus; column++) {
-        const Rect area = layout_samples(layout, (Rect){column, row, 1, 1});
-        rc->ctu = ctu_at(scene, column, row);
-        rc->slice = rc->ctu->slice;
-        rc->ctu_x = area.x;
-        rc->ctu_y = area.y;
-        if (rc->ctu->cus)
-            reconstruct_ctu(rc);
-        else
-            conceal_ctu(rc, area);
-    }
+    for (int32_t c = 0; c < format->components && rc->copies_blocks; c++)
+        memset(rc->ibc_buffer[c], 0, sizeof rc->ibc_buffer[c] >> (format->shift_x[c] + format->shift_y[c]));
+}
+
+void reconstruct_ctu(Recon *rc, int32_t column, Handover unfiltered)
+{
+    const Layout *layout = rc->scene->layout;
+    const int32_t row = rc->ctu_y >> layout->ctb_log2;
+    const Rect area = layout_samples(layout, (Rect){column, row, 1, 1});
+    const int32_t right = area.x + area.width, ahead = min32(1 << layout->ctb_log2, MAX_TB);
+    const int32_t taken = column ? area.x + ahead : 0, wanted = min32(right + ahead, layout->format.width);
+    if (row > 0 && taken < wanted)
+        take_handover(rc->strip, unfiltered, taken, wanted);
+    rc->ctu = ctu_at(rc->scene, column, row);
+    rc->slice = rc->ctu->slice;
+    rc->ctu_x = area.x;
+    prefetch_references(rc->ctu);
+    if (rc->ctu->cus)
+        reconstruct_cus(rc);
+    else
+        conceal_ctu(rc, area);
+    if (rc->copies_blocks)
+        remember_for_ibc(rc, area);
+    if (row < layout->height_ctus - 1)
+        give_handover(rc->strip, area.height, unfiltered, area.x, right);
 }

@@ -1,26 +1,40 @@
 #include "recon/strip.h"
 
-size_t strip_init(Strip *strip, const Format *format, int32_t lines, uint16_t *memory)
+void strip_init(Strip *strip, const Format *format, int32_t ctb_log2, int32_t row, uint16_t memory[3][STRIP_PLANE])
 {
-    *strip = (Strip){.format = *format};
-    ptrdiff_t used = 0;
+    *strip = (Strip){.format = *format, .top = row << ctb_log2};
     for (int32_t c = 0; c < format->components; c++) {
+        const int32_t in_use = (((FILTER_LAG + 1) << ctb_log2) + MAX_TB) >> format->shift_x[c];
         /* An odd number of cache lines keeps the samples of a column in different cache sets. */
-        const ptrdiff_t stride =
-            align_up((format->width >> format->shift_x[c]) + STRIP_SIDE, 2 * STRIP_SIDE) + STRIP_SIDE;
-        strip->strides[c] = stride;
-        strip->origins[c] = memory ? memory + used + STRIP_ABOVE * stride + STRIP_SIDE : NULL;
-        used += stride * (STRIP_ABOVE + (lines >> format->shift_y[c]) + STRIP_BELOW);
+        strip->strides[c] = align_up(in_use, 2 * STRIP_SIDE) + STRIP_SIDE;
+        strip->origins[c] = memory[c] + STRIP_ABOVE * strip->strides[c] + STRIP_SIDE;
     }
-    return BYTES(used, uint16_t);
 }
 
-void copy_strip_lines(const Strip *to, const Strip *from, int32_t end, int32_t count)
+size_t handover_bytes(const Format *format, int32_t lines)
 {
-    const Format *format = &to->format;
+    return BYTES(format->components * format->width * lines, uint16_t);
+}
+
+/* The lines of a column range are kept together. */
+static void hand_over(const Strip *strip, int32_t end, Handover lines, int32_t left, int32_t right, bool takes)
+{
+    const Format *format = &strip->format;
     for (int32_t c = 0; c < format->components; c++) {
-        const Rect lines = {0, (end >> format->shift_y[c]) - count, format->width >> format->shift_x[c], count};
-        const Block target = strip_block(to, c, lines), source = strip_block(from, c, lines);
-        copy_block(&target, source_of(&source));
+        const Rect part = component_rect(format, c, (Rect){left, end, right - left, 0});
+        const Block own = strip_block(strip, c, (Rect){part.x, part.y - lines.lines, part.width, lines.lines});
+        const Block kept = {lines.samples + (ptrdiff_t)(c * format->width + part.x) * lines.lines, part.width, part.width,
+                            lines.lines, format->bit_depth};
+        copy_block(takes ? &own : &kept, source_of(takes ? &kept : &own));
     }
+}
+
+void take_handover(const Strip *strip, Handover from, int32_t left, int32_t right)
+{
+    hand_over(strip, strip->top, from, left, right, true);
+}
+
+void give_handover(const Strip *strip, int32_t height, Handover to, int32_t left, int32_t right)
+{
+    hand_over(strip, strip->top + height, to, left, right, false);
 }

@@ -1,5 +1,9 @@
 /* The samples of one CTU row while it is reconstructed and filtered. Only the last filter writes the picture itself,
- * so no stage has to save what it overwrites. */
+ * so no stage has to save what it overwrites.
+ *
+ * Only a few neighbouring CTUs are in use at a time, and the stride is just wide enough for those. Further right, each
+ * line runs on into memory that the line below it has finished with. So the samples stay in the cache at any picture
+ * width, and are never moved. */
 #pragma once
 
 #include "base/frame.h"
@@ -7,6 +11,9 @@
 
 /* Margins, in samples of each component. */
 enum { STRIP_ABOVE = 8, STRIP_BELOW = 4, STRIP_SIDE = 32 };
+/* In use are the CTU being reconstructed, those that the filters lag behind it, and the line above MAX_TB more. */
+enum { FILTER_LAG = 4, STRIP_MAX_STRIDE = (FILTER_LAG + 1) * MAX_CTB + MAX_TB + STRIP_SIDE };
+enum { STRIP_PLANE = STRIP_MAX_STRIDE * (STRIP_ABOVE + MAX_CTB + STRIP_BELOW) + MAX_PICTURE_SIDE + 2 * STRIP_SIDE };
 
 typedef struct Strip {
     Format format;
@@ -15,9 +22,7 @@ typedef struct Strip {
     int32_t top; /* In luma lines of the picture. */
 } Strip;
 
-/* Lays out a strip of `lines` luma lines in `memory`, which may be NULL to measure it, and returns its size in bytes.
- */
-size_t strip_init(Strip *strip, const Format *format, int32_t lines, uint16_t *memory);
+void strip_init(Strip *strip, const Format *format, int32_t ctb_log2, int32_t row, uint16_t memory[3][STRIP_PLANE]);
 
 /* `area` is in samples of component c, and in the picture's coordinates. */
 static inline Block strip_block(const Strip *strip, int32_t c, Rect area)
@@ -33,5 +38,15 @@ static inline Block strip_under(const Strip *strip, int32_t c, Rect luma)
     return strip_block(strip, c, component_rect(&strip->format, c, luma));
 }
 
-/* Copies `count` whole lines of each component, the last of which lies just above luma line `end`. */
-void copy_strip_lines(const Strip *to, const Strip *from, int32_t end, int32_t count);
+/* The last lines of a CTU row, as wide as the picture, on their way to the next row. All rows share one: a row takes
+ * each part before it gives its own. */
+typedef struct Handover {
+    uint16_t *samples;
+    int32_t lines; /* Of each component. */
+} Handover;
+
+size_t handover_bytes(const Format *format, int32_t lines);
+/* Both work on luma columns `left` to `right` - 1, and on the lines above the strip or at its end. With more than
+ * one line, a range must be taken as it was given. */
+void take_handover(const Strip *strip, Handover from, int32_t left, int32_t right);
+void give_handover(const Strip *strip, int32_t height, Handover to, int32_t left, int32_t right);

@@ -31,10 +31,6 @@ static void *divide(Divider *divider, size_t size)
     return part;
 }
 
-static void divide_strip(Divider *divider, Strip *strip, const Format *format, int32_t lines)
-{
-    strip_init(strip, format, lines, divide(divider, strip_init(strip, format, lines, NULL)));
-}
 
 static size_t divide_memory(Job *job, const PictureHeader *ph, uint8_t *memory)
 {
@@ -48,17 +44,15 @@ static size_t divide_memory(Job *job, const PictureHeader *ph, uint8_t *memory)
     for (int32_t i = 0; i < 2; i++)
         scene->cu_map[i] = divide(&divider, BYTES(scene->map_stride * (format->height / 4), const CodingUnit *));
     scene->lmcs_tables = divide(&divider, BYTES(2 << format->bit_depth, uint16_t));
-    for (int32_t i = 0; i < job->strip_count; i++)
-        divide_strip(&divider, &job->strips[i], format, 1 << layout->ctb_log2);
-    divide_strip(&divider, &job->line_above, format, 0);
-    divide_strip(&divider, &job->carry, format, 0);
+    job->unfiltered = (Handover){divide(&divider, handover_bytes(format, 1)), 1};
+    job->deblocked = (Handover){divide(&divider, handover_bytes(format, STRIP_ABOVE)), STRIP_ABOVE};
     return divider.used;
 }
 
-bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph, int32_t strip_count)
+bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph)
 {
     const Layout *layout = ph->layout;
-    job->strip_count = strip_count;
+    
     if (!buffer_reserve(&job->memory, allocator, divide_memory(job, ph, NULL)))
         return false;
     divide_memory(job, ph, job->memory.data);
@@ -183,7 +177,7 @@ void job_clear(Job *job, PicturePool *pictures)
     scene->slice_data.size = scene->entry_points.size = 0;
     job->picture = job->collocated = NULL;
     job->last_parsed = job->last_slice = NULL;
-    job->slice_count = job->parsed_rows = job->hash.components = 0;
+    job->slice_count = job->parsed_rows = job->started_rows = job->hash.components = 0;
     job->ends_stream = job->damaged = job->resamples = false;
     memset(job->done, 0, sizeof job->done);
 }
@@ -234,41 +228,37 @@ int32_t job_count_parsed_rows(Job *job)
     return job->parsed_rows;
 }
 
-static const Dsp *dsp_of(const Job *job)
-{
-    return &job->tools->dsp[job->scene.layout->format.bit_depth > NARROW_MAX_DEPTH];
-}
 
-static void reconstruct(Job *job, int32_t row, Recon *recon)
+static void start_row(Job *job, Workspace *w)
 {
     const Layout *layout = job->scene.layout;
-    Strip *strip = &job->strips[row % job->strip_count];
-    strip->top = row << layout->ctb_log2;
-    if (row == 0 && job->scene.ph.ph_lmcs_enabled_flag)
+    const Dsp *dsp = &job->tools->dsp[layout->format.bit_depth > NARROW_MAX_DEPTH];
+    if (w->row == 0 && job->scene.ph.ph_lmcs_enabled_flag)
         prepare_luma_maps(&job->scene);
-    if (row > 0)
-        copy_strip_lines(strip, &job->line_above, strip->top, 1);
-    recon->matrices = &job->tools->matrices;
-    reconstruct_row(recon, &job->scene, dsp_of(job), strip, row);
-    if (row < layout->height_ctus - 1) {
-        job->line_above.top = (row + 1) << layout->ctb_log2;
-        copy_strip_lines(&job->line_above, strip, job->line_above.top, 1);
-    }
+    MARK_STALE(w->samples, sizeof w->samples);
+    strip_init(&w->strip, &layout->format, layout->ctb_log2, w->row, w->samples);
+    w->recon.matrices = &job->tools->matrices;
+    recon_start_row(&w->recon, &job->scene, dsp, &w->strip);
+    filter_start_row(&w->filter, &job->scene, dsp, &w->strip);
 }
 
-void job_run(Job *job, Stage stage, int32_t row, Workspace *workspace)
+void job_build(Job *job, Workspace *w, int32_t end)
 {
-    if (stage == STAGE_RECONSTRUCT) {
-        reconstruct(job, row, &workspace->recon);
-    } else if (stage == STAGE_FILTER) {
-        filter_row(&workspace->filter, &job->scene, dsp_of(job), &job->strips[row % job->strip_count], &job->carry,
-                   row);
-        /* The edge along the top of this row was the last use of the records above it. */
-        if (row > 0)
-            arena_release(&job->scene.rows[row - 1].arena, job->parser.chunks);
-    } else {
-        if (row == 0)
-            hasher_start(&job->hasher, job->hash.type);
-        hasher_add(&job->hasher, &job->picture->frame, filtered_lines(job->scene.layout, row + 1));
+    if (w->column == 0)
+        start_row(job, w);
+    for (int32_t column = w->column; column < end; column++) {
+        if (column < job->scene.layout->width_ctus)
+            reconstruct_ctu(&w->recon, column, job->unfiltered);
+        filter_behind(&w->filter, column, job->deblocked);
     }
+    /* The edge along the top of this row was the last use of the records above it. */
+    if (end == job_columns(job) && w->row > 0)
+        arena_release(&job->scene.rows[w->row - 1].arena, job->parser.chunks);
+}
+
+void job_hash(Job *job, int32_t row)
+{
+    if (row == 0)
+        hasher_start(&job->hasher, job->hash.type);
+    hasher_add(&job->hasher, &job->picture->frame, filtered_lines(job->scene.layout, row + 1));
 }

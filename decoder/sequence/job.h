@@ -1,4 +1,4 @@
-/* The decoding of one picture: everything it needs, and the steps that do it, each a CTU row's worth. */
+/* The decoding of one picture: everything it needs, and the steps that do it, each at most a CTU row's worth. */
 #pragma once
 
 #include "filter/filter.h"
@@ -7,9 +7,9 @@
 #include "slice/parser.h"
 #include "verify/hash.h"
 
-enum { MAX_JOB_REFERENCES = 2 * MAX_RPL_ENTRIES, JOB_FINDINGS = 32, MAX_STRIPS = 3 };
+enum { MAX_JOB_REFERENCES = 2 * MAX_RPL_ENTRIES, JOB_FINDINGS = 32 };
 
-typedef enum Stage { STAGE_PARSE, STAGE_RECONSTRUCT, STAGE_FILTER, STAGE_HASH, STAGES } Stage;
+typedef enum Stage { STAGE_PARSE, STAGE_BUILD, STAGE_HASH, STAGES } Stage;
 
 /* What all jobs share, and none changes. */
 typedef struct Tools {
@@ -19,10 +19,17 @@ typedef struct Tools {
     ParseNextCtu *parse;
 } Tools;
 
-/* One thread's scratch space. */
+/* A CTU row that is being built: reconstructed and filtered. */
 typedef struct Workspace {
     Recon recon;
     Filter filter;
+    Strip strip;
+    _Alignas(64) uint16_t samples[3][STRIP_PLANE];
+
+    /* Under the scheduler's lock. */
+    int32_t row, column;
+    bool running;
+    struct Workspace *next; /* The row below, or the next spare one. */
 } Workspace;
 
 typedef struct Job {
@@ -40,8 +47,7 @@ typedef struct Job {
     bool resamples; /* A reference picture has another size, so any of its lines may be read. */
 
     Buffer memory;
-    int32_t strip_count;
-    Strip strips[MAX_STRIPS], line_above, carry;
+    Handover unfiltered, deblocked;
     SliceParser parser;
     int32_t parsed_rows; /* The parser's own count, which it publishes as done[STAGE_PARSE]. */
     Hasher hasher;
@@ -50,14 +56,16 @@ typedef struct Job {
 
     /* Under the scheduler's lock. */
     int32_t done[STAGES]; /* CTU rows. */
-    bool running[STAGES];
+    bool parsing, hashing;
+    int32_t started_rows;
+    Workspace *building; /* The rows that are started and not done, from the top. */
     struct Job *next;
 } Job;
 
 void tools_init(Tools *tools, bool vector, bool open_bins);
 
 /* Readies a new or recycled job for a picture with this header. False if memory is short. */
-MUST_USE bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph, int32_t strip_count);
+MUST_USE bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph);
 /* Whether none of the slice's CTUs has a slice yet. */
 MUST_USE bool job_has_room(Job *job, const Slice *slice);
 /* Gives the slice its CTUs, takes over the caller's reference to it, and retains its APSs. */
@@ -77,5 +85,12 @@ bool job_has_unparsed(const Job *job);
 void job_parse(Job *job, int32_t collocated_rows);
 /* How many rows are complete. The picture must have all its slices. */
 int32_t job_count_parsed_rows(Job *job);
-/* Any stage but parsing, for one row. */
-void job_run(Job *job, Stage stage, int32_t row, Workspace *workspace);
+/* Builds columns workspace->column to `end` - 1 of workspace->row. The row above must be past column `end`. */
+void job_build(Job *job, Workspace *workspace, int32_t end);
+void job_hash(Job *job, int32_t row);
+
+/* The filters lag behind, so a row has more columns to build than CTUs. */
+static inline int32_t job_columns(const Job *job)
+{
+    return job->scene.layout->width_ctus + FILTER_LAG;
+}

@@ -44,7 +44,7 @@ static Job *try_new_job(Decoder *d)
     job->parser.state.tracer = (Tracer){d->settings.trace, d->settings.user, d->coverage};
     job->parser.state.source = d->bin_source;
     const bool keeps_motion = d->ph.layout->sps->sps_temporal_mvp_enabled_flag && d->ph.ph_inter_slice_allowed_flag;
-    if (job_prepare(job, &d->allocator, &d->ph, min32(d->scheduler.threads, MAX_STRIPS)))
+    if (job_prepare(job, &d->allocator, &d->ph))
         job->picture = picture_new(&d->pictures, d->ph.layout, keeps_motion);
     if (job->picture)
         return job;

@@ -3,17 +3,19 @@
  * A step runs only when all that it reads is final, and no step can fail or wait. So results do not depend on the
  * number of threads, and an error leaves nobody waiting. Within a picture each stage takes its rows in order:
  *
- *     parse r        needs  the motion of row r of the collocated picture
- *     reconstruct r  needs  parse r, a free strip, and the lines of the reference pictures that row r reaches
- *     filter r       needs  reconstruct r
- *     hash r         needs  filter r */
+ *     parse r  needs  the motion of row r of the collocated picture
+ *     build r  needs  parse r, a workspace, and the lines of the reference pictures that row r reaches
+ *     hash r   needs  build r
+ *
+ * A row is built a few CTUs at a time, and keeps two CTUs behind the row above it. Once started it needs nothing else,
+ * so it always gives its workspace back. */
 #pragma once
 
 #include "sequence/job.h"
 
 typedef struct Worker {
     struct Scheduler *scheduler;
-    Workspace *workspace;
+    const Workspace *last; /* What it has in its cache. */
     pthread_t thread;
 } Worker;
 
@@ -21,6 +23,7 @@ typedef struct Scheduler {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     Job *jobs; /* In decoding order. */
+    Workspace *spare;
     int32_t job_count, sleepers;
     int32_t threads;
     Worker workers[VET266_MAX_THREADS]; /* The first is the calling thread. */

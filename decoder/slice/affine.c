@@ -31,6 +31,40 @@ static Mv affine_mv_at(const AffineModel *m, int64_t x, int64_t y)
                 rounded_part(m->origin.y + x * m->per_x.y + y * m->per_y.y)};
 }
 
+/* Both lists' vectors, laid out as in a Motion. */
+typedef int32_t MvPair __attribute__((vector_size(sizeof(Mv[2]))));
+
+/* Both lists' models. Neither falls back, so a CU's vectors stay far inside 32 bits. */
+typedef struct Field {
+    MvPair origin, per_x, per_y;
+} Field;
+
+static inline void set_list(MvPair *pair, int32_t list, Mv mv)
+{
+    (*pair)[2 * list] = mv.x;
+    (*pair)[2 * list + 1] = mv.y;
+}
+
+static void fill_cells(Motion *cells, Rect area, const Field *field, Motion rest)
+{
+    const MvPair per_column = 4 * field->per_x, per_line = 4 * field->per_y;
+    MvPair start = field->origin + 2 * (field->per_x + field->per_y), outside = {0};
+    Motion *cell = cells;
+    for (int32_t y = 0; y < area.height; y += 4, start += per_line) {
+        MvPair exact = start;
+        for (int32_t x = 0; x < area.width; x += 4, exact += per_column, cell++) {
+            const MvPair rounded = (exact + ((1 << (AFFINE_BITS - 1)) - 1) - (exact >> 31)) >> AFFINE_BITS;
+            outside |= (rounded + (1 << (MV_BITS - 1))) >> MV_BITS;
+            memcpy(cell->mv, &rounded, sizeof cell->mv);
+            memcpy((uint8_t *)cell + sizeof cell->mv, (uint8_t *)&rest + sizeof rest.mv, sizeof rest - sizeof rest.mv);
+        }
+    }
+    if (UNLIKELY(outside[0] | outside[1] | outside[2] | outside[3]))
+        for (; cells < cell; cells++)
+            for (int32_t list = 0; list < 2; list++)
+                cells->mv[list] = clip_mv(cells->mv[list]);
+}
+
 /* 8.5.5.9 */
 void set_affine_motion(SliceParser *p, CodingUnit *cu, const Motion *base, const AffineMotion *affine)
 {
@@ -46,23 +80,18 @@ void set_affine_motion(SliceParser *p, CodingUnit *cu, const Motion *base, const
     cu->affine = record;
     cu->motion = cells;
     cu->motion_log2 = 2;
-    Motion uniform = {.ref_idx = {base->ref_idx[0], base->ref_idx[1]}, .bcw_idx = is_bi(base) ? base->bcw_idx : 0};
-    AffineModel models[2];
-    bool varies[2] = {false, false};
+    Field field = {0};
     for (int32_t list = 0; list < 2; list++) {
         if (base->ref_idx[list] < 0)
             continue;
-        models[list] = affine_model(affine->cp[list], affine->points, cu->log2_width, cu->log2_height);
-        uniform.mv[list] = affine_mv_at(&models[list], area.width / 2, area.height / 2);
-        varies[list] = !affine_falls_back(&models[list], is_bi(base));
+        AffineModel m = affine_model(affine->cp[list], affine->points, cu->log2_width, cu->log2_height);
+        if (affine_falls_back(&m, is_bi(base)))
+            m = (AffineModel){.origin = shift_mv_up(affine_mv_at(&m, area.width / 2, area.height / 2), AFFINE_BITS)};
+        set_list(&field.origin, list, m.origin);
+        set_list(&field.per_x, list, m.per_x);
+        set_list(&field.per_y, list, m.per_y);
     }
-    for (int32_t y = 2; y < area.height; y += 4)
-        for (int32_t x = 2; x < area.width; x += 4, cells++) {
-            *cells = uniform;
-            for (int32_t list = 0; list < 2; list++)
-                if (varies[list])
-                    cells->mv[list] = affine_mv_at(&models[list], x, y);
-        }
+    fill_cells(cells, area, &field, (Motion){.ref_idx = {base->ref_idx[0], base->ref_idx[1]}, .bcw_idx = is_bi(base) ? base->bcw_idx : 0});
 }
 
 /* 8.5.5.5. Across the top of a CTU only the neighbour's last row of vectors is at hand. */

@@ -217,8 +217,13 @@ static void note_reach(SliceParser *p, const CodingUnit *cu)
                               ? 1
                               : 1 << (cu->log2_width + cu->log2_height - 2 * cu->motion_log2);
     int32_t down = 0;
-    for (int32_t i = 0; i < count; i++)
-        down = max32(down, max32(cells[i].mv[0].y, cells[i].mv[1].y));
+    /* Affine vectors vary linearly, so the corners have the extremes. */
+    const bool affine = cu->inter_kind == INTER_AFFINE;
+    const int32_t columns = 1 << (cu->log2_width - 2), corners[4] = {0, columns - 1, count - columns, count - 1};
+    for (int32_t i = 0; i < (affine ? 4 : count); i++) {
+        const Motion *cell = &cells[affine ? corners[i] : i];
+        down = max32(down, max32(cell->mv[0].y, cell->mv[1].y));
+    }
     p->ctu_row->reach = max32(p->ctu_row->reach, cu->y + (1 << cu->log2_height) + (down >> 4) + MARGIN);
 }
 
@@ -262,6 +267,7 @@ bool parse_block_vector(SliceParser *p, CodingUnit *cu)
         vector =
             wrap_mv(add_mv(round_mv(derive_block_vector_candidate(p, cu, second), shift), shift_mv_up(mvd, shift)));
     }
+    p->ctu_row->copies_blocks = true;
     cu->own_motion = (Motion){.mv = {vector}, .ref_idx = {0, -1}};
     if (cu->log2_width + cu->log2_height > 4) {
         COVER(p->scene->coverage, "8.6.2.6");

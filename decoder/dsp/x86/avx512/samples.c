@@ -1,8 +1,13 @@
 /* Kernels that treat each sample alike: luma mapping (8.7.5.2, 8.8.2.2) and SAO (8.8.4.2). */
 #include "dsp/x86/avx512/wide.h"
 
+/* How a sample's piece is found: by its high bits, by those and one comparison, or by a binary search. */
+typedef enum Lookup { BY_BITS, BY_BUCKET, BY_SEARCH } Lookup;
+
 typedef struct Curve {
-    Wide start, from, to, slope, max, bin_log2;
+    Wide start, from, to, slope, max, shift;
+    /* For each of 32 equal ranges of samples: its first and last piece, and where the last starts. */
+    Wide first, last, threshold;
 } Curve;
 
 ALWAYS_INLINE Wide in_order(const int16_t pieces[2][LMCS_BINS / 2])
@@ -10,26 +15,49 @@ ALWAYS_INLINE Wide in_order(const int16_t pieces[2][LMCS_BINS / 2])
     return pick(load_half(pieces), (WORD_NUMBERS >> 1 & 7) + ((WORD_NUMBERS & 1) << 3));
 }
 
-ALWAYS_INLINE Wide map_samples(Wide v, const Curve *curve, bool uniform)
+ALWAYS_INLINE Wide find_piece(Wide v, const Curve *curve, Lookup lookup)
 {
-    Wide piece = uniform ? _mm512_srlv_epi16(v, curve->bin_log2) : zero();
+    const Wide bits = _mm512_srlv_epi16(v, curve->shift);
+    if (lookup == BY_BITS)
+        return bits;
+    if (lookup == BY_BUCKET)
+        return _mm512_mask_permutexvar_epi16(pick(curve->first, (Words)bits),
+                                             _mm512_cmpge_epi16_mask(v, pick(curve->threshold, (Words)bits)), bits, curve->last);
+    Wide piece = zero();
     UNROLLED
-    for (int32_t step = uniform ? 0 : LMCS_BINS / 2; step > 0; step >>= 1) {
+    for (int32_t step = LMCS_BINS / 2; step > 0; step >>= 1) {
         const Wide later = add(piece, splat(step));
         piece = _mm512_mask_mov_epi16(piece, _mm512_cmpge_epi16_mask(v, pick(curve->start, (Words)later)), later);
     }
+    return piece;
+}
+
+/* False if a range has more than two pieces, which the standard does not allow. */
+ALWAYS_INLINE bool fill_buckets(Curve *curve)
+{
+    const Wide lowest = _mm512_sllv_epi16((Wide)WORD_NUMBERS, curve->shift);
+    curve->first = find_piece(lowest, curve, BY_SEARCH);
+    curve->last = find_piece(sub(_mm512_sllv_epi16((Wide)(WORD_NUMBERS + 1), curve->shift), splat(1)), curve, BY_SEARCH);
+    curve->threshold = pick(curve->start, (Words)curve->last);
+    const Wide below = _mm512_max_epi16(lowest, sub(curve->threshold, splat(1)));
+    return !_mm512_cmpneq_epi16_mask(find_piece(below, curve, BY_SEARCH), curve->first);
+}
+
+ALWAYS_INLINE Wide map_samples(Wide v, const Curve *curve, Lookup lookup)
+{
+    const Wide piece = find_piece(v, curve, lookup);
     const Wide rise =
         scale(_mm512_slli_epi16(sub(pick(curve->from, (Words)piece), v), 3), pick(curve->slope, (Words)piece));
     return clip_samples(_mm512_adds_epi16(pick(curve->to, (Words)piece), rise), curve->max);
 }
 
-ALWAYS_INLINE void map_lines(Block b, const Curve *curve, bool uniform)
+ALWAYS_INLINE void map_lines(Block b, const Curve *curve, Lookup lookup)
 {
     if (b.width <= 16) {
         const __mmask16 columns = (__mmask16)first_words(b.width);
         for (int32_t y = 0; y < b.height; y += 2) {
             uint16_t *upper = block_line(&b, y), *lower = upper + b.stride;
-            const Wide v = map_samples(load_halves(upper, lower), curve, uniform);
+            const Wide v = map_samples(load_halves(upper, lower), curve, lookup);
             _mm256_mask_storeu_epi16(upper, columns, _mm512_castsi512_si256(v));
             _mm256_mask_storeu_epi16(lower, columns, _mm512_extracti64x4_epi64(v, 1));
         }
@@ -37,18 +65,20 @@ ALWAYS_INLINE void map_lines(Block b, const Curve *curve, bool uniform)
     }
     for (int32_t y = 0; y < b.height; y++)
         for (int32_t x = 0; x < b.width; x += 32)
-            store_some(block_line(&b, y) + x, map_samples(load(block_line(&b, y) + x), curve, uniform), b.width - x);
+            store_some(block_line(&b, y) + x, map_samples(load(block_line(&b, y) + x), curve, lookup), b.width - x);
 }
 
 static void map_luma(const Block *block, const LumaMap *map)
 {
     const LumaPieces *p = &map->pieces;
-    const Curve curve = {in_order(p->start),           in_order(p->from),          in_order(p->to), in_order(p->slope),
-                         sample_max(block->bit_depth), splat(block->bit_depth - 4)};
+    Curve curve = {.start = in_order(p->start), .from = in_order(p->from), .to = in_order(p->to), .slope = in_order(p->slope),
+                   .max = sample_max(block->bit_depth), .shift = splat(block->bit_depth - (map->uniform ? 4 : 5))};
     if (map->uniform)
-        map_lines(*block, &curve, true);
+        map_lines(*block, &curve, BY_BITS);
+    else if (fill_buckets(&curve))
+        map_lines(*block, &curve, BY_BUCKET);
     else
-        map_lines(*block, &curve, false);
+        map_lines(*block, &curve, BY_SEARCH);
 }
 
 /* The four offsets, and then zeros. */
