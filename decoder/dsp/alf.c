@@ -95,8 +95,9 @@ static void filter_line(const Block *block, Source source, int32_t y, int32_t bo
         out[x] = clip_sample(in[x] + round_shift(sums[x], alf_shift(reach)), b.bit_depth);
 }
 
-static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary)
+static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary, bool streamed)
 {
+    (void)streamed;
     PairGradients pairs[4]; /* Pair n, from line 2n - 2, is at n % 4. */
     LineFilter filter;
     int32_t measured = boundary == 0;
@@ -117,8 +118,9 @@ static void alf_luma(const Block *block, Source source, const AlfFilterSet *set,
     }
 }
 
-static void alf_chroma(const Block *block, Source source, const AlfFilter *filter, int32_t boundary)
+static void alf_chroma(const Block *block, Source source, const AlfFilter *filter, int32_t boundary, bool streamed)
 {
+    (void)streamed;
     LineFilter line;
     spread_filter(&line, filter, ALF_CHROMA_TAPS, 0, block->width);
     for (int32_t y = 0; y < block->height; y++)
@@ -136,18 +138,25 @@ ALWAYS_INLINE void cross_line(uint16_t *restrict out, Block b, const uint16_t *i
         out[x] = clip_sample(out[x] + clip_signed(round_shift(sums[x], 7), b.bit_depth), b.bit_depth);
 }
 
-static void alf_cross(const Block *block, Source luma, const int16_t coefficients[CC_ALF_TAPS], int32_t shift_x,
-                      int32_t shift_y, int32_t boundary)
+static void alf_cross(const Block *block, Source chroma, const CrossFilter *filter, bool streamed)
 {
+    (void)streamed;
+    const Source luma = filter->luma;
+    const int32_t shift_y = filter->shift_y;
+    copy_block(block, chroma);
     for (int32_t y = 0; y < block->height; y++) {
         ptrdiff_t taps[CC_ALF_TAPS];
-        if (!cross_taps(y << shift_y, boundary, shift_y, luma.stride, taps))
+        if (!cross_taps(y << shift_y, filter->boundary, shift_y, luma.stride, taps))
             continue;
-        if (shift_x)
-            cross_line(block_line(block, y), *block, source_line(luma, y << shift_y), taps, coefficients, 2);
+        if (filter->shift_x)
+            cross_line(block_line(block, y), *block, source_line(luma, y << shift_y), taps, filter->coefficients, 2);
         else
-            cross_line(block_line(block, y), *block, source_line(luma, y << shift_y), taps, coefficients, 1);
+            cross_line(block_line(block, y), *block, source_line(luma, y << shift_y), taps, filter->coefficients, 1);
     }
+}
+
+static void finish_streams(void)
+{
 }
 
 void dsp_init_alf(Dsp *dsp)
@@ -155,4 +164,6 @@ void dsp_init_alf(Dsp *dsp)
     dsp->alf_luma = alf_luma;
     dsp->alf_chroma = alf_chroma;
     dsp->alf_cross = alf_cross;
+    dsp->copy_streamed = copy_block;
+    dsp->finish_streams = finish_streams;
 }

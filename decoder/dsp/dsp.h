@@ -169,6 +169,13 @@ typedef struct AlfFilterSet {
     bool clipped;                      /* alf_clips holds for one of them. */
 } AlfFilterSet;
 
+/* 8.8.5.7. The boundary is in luma lines. */
+typedef struct CrossFilter {
+    Source luma;
+    const int16_t *coefficients;
+    int32_t shift_x, shift_y, boundary;
+} CrossFilter;
+
 /* The pieces of a curve of up to NARROW_MAX_DEPTH bits, by [piece % 2][piece / 2]. A sample belongs to the last piece
  * that starts at or below it. `slope` is the curve's times -2. */
 typedef struct LumaPieces {
@@ -237,11 +244,13 @@ typedef struct Dsp {
     /* The neighbours are at plus and minus `step` in the source. */
     void (*sao_edge)(const Block *block, Source source, const int16_t offsets[4], ptrdiff_t step);
     /* `boundary` is the line, in the source's terms, that has the CTU's virtual boundary above it; it is not inside a
-     * luma block. Sources have a border of 3. */
-    void (*alf_luma)(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary);
-    void (*alf_chroma)(const Block *block, Source source, const AlfFilter *filter, int32_t boundary);
-    void (*alf_cross)(const Block *block, Source luma, const int16_t coefficients[CC_ALF_TAPS], int32_t shift_x,
-                      int32_t shift_y, int32_t boundary);
+     * luma block. Sources have a border of 3. A block that is `streamed` is not read again soon, and may be written
+     * past the cache; other threads must not read it before `finish_streams`. */
+    void (*alf_luma)(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary, bool streamed);
+    void (*alf_chroma)(const Block *block, Source source, const AlfFilter *filter, int32_t boundary, bool streamed);
+    void (*alf_cross)(const Block *block, Source chroma, const CrossFilter *filter, bool streamed);
+    void (*copy_streamed)(const Block *block, Source source);
+    void (*finish_streams)(void);
 } Dsp;
 
 /* Each level has the kernels of those before it where it has none of its own. */
@@ -272,11 +281,10 @@ void add_residual(const Block *block, const int32_t *residual, int32_t scale);
 void copy_block(const Block *block, Source source);
 void fill_block(const Block *block, uint16_t value);
 
-/* Starts to bring `address` into the second-level cache. GCC would drop a loop that does nothing else. */
-ALWAYS_INLINE void prefetch(const void *address)
+/* Starts to fetch the samples that a block further right will probably read. They need not exist. */
+ALWAYS_INLINE void prefetch_ahead(const uint16_t *samples)
 {
-    __builtin_prefetch(address, 0, 2);
-    __asm__ volatile("");
+    __builtin_prefetch((const void *)((uintptr_t)samples + 128)); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 static inline uint16_t *block_line(const Block *block, int32_t y)

@@ -90,35 +90,47 @@ static Block picture_block(const Filter *f, int32_t c, Rect luma)
 static void copy_unfiltered(const Filter *f, int32_t c, Rect luma)
 {
     const Block from = strip_under(f->strip, c, luma), to = picture_block(f, c, luma);
-    copy_block(&to, source_of(&from));
+    (f->streamed ? f->dsp->copy_streamed : copy_block)(&to, source_of(&from));
 }
 
-static void filter_piece(Filter *f, const AlfPiece *piece)
+/* The cross-component filter adds to what the chroma filter gives, which then goes to a block of its own first. */
+static void filter_chroma(Filter *f, const AlfPiece *piece, int32_t c, Source luma, int32_t to_ctu_end)
 {
     const Format *format = &f->layout->format;
     const CtuAlf *alf = &piece->ctu->alf;
     const Slice *slice = piece->ctu->slice;
-    const int32_t to_ctu_end = piece->whole_ctu.y + (1 << f->layout->ctb_log2) - piece->area.y;
-    if (alf->cross_filter[0] || alf->cross_filter[1])
-        COVER(f->scene->coverage, "8.8.5.7");
-    const Source luma = piece_samples(f, piece, 0);
-    for (int32_t c = 0; c < format->components; c++) {
-        const Block target = picture_block(f, c, piece->area);
-        if (!alf->enabled[c]) {
-            copy_unfiltered(f, c, piece->area);
-        } else if (c == 0) {
-            COVER(f->scene->coverage, "8.8.5.1 8.8.5.2 8.8.5.3 8.8.5.5");
-            f->dsp->alf_luma(&target, luma, luma_set(f, piece->ctu), to_ctu_end - 4);
-        } else {
-            const AlfFilter filter = make_filter(&slice->alf_chroma->alf.chroma[alf->chroma_filter[c - 1]],
-                                                 TAP_ORDERS[0], ALF_CHROMA_TAPS, format->bit_depth);
-            COVER(f->scene->coverage, "8.8.5.1 8.8.5.4 8.8.5.5");
-            f->dsp->alf_chroma(&target, piece_samples(f, piece, c), &filter, (to_ctu_end >> format->shift_y[c]) - 2);
-        }
-        if (c && alf->cross_filter[c - 1])
-            f->dsp->alf_cross(&target, luma, slice->alf_cross[c - 1]->alf.cross[c - 1][alf->cross_filter[c - 1] - 1],
-                              format->shift_x[c], format->shift_y[c], to_ctu_end - 4);
+    const int32_t cross = alf->cross_filter[c - 1];
+    const Block target = picture_block(f, c, piece->area);
+    Block chroma = strip_under(f->strip, c, piece->area);
+    if (alf->enabled[c]) {
+        const AlfFilter filter = make_filter(&slice->alf_chroma->alf.chroma[alf->chroma_filter[c - 1]], TAP_ORDERS[0],
+                                             ALF_CHROMA_TAPS, format->bit_depth);
+        COVER(f->scene->coverage, "8.8.5.1 8.8.5.4 8.8.5.5");
+        chroma = cross ? (Block){f->aside, MAX_CTB, target.width, target.height, target.bit_depth} : target;
+        f->dsp->alf_chroma(&chroma, piece_samples(f, piece, c), &filter, (to_ctu_end >> format->shift_y[c]) - 2, f->streamed && !cross);
     }
+    if (cross) {
+        const CrossFilter filter = {luma, slice->alf_cross[c - 1]->alf.cross[c - 1][cross - 1], format->shift_x[c], format->shift_y[c], to_ctu_end - 4};
+        COVER(f->scene->coverage, "8.8.5.7");
+        f->dsp->alf_cross(&target, source_of(&chroma), &filter, f->streamed);
+    } else if (!alf->enabled[c]) {
+        copy_unfiltered(f, c, piece->area);
+    }
+}
+
+static void filter_piece(Filter *f, const AlfPiece *piece)
+{
+    const int32_t to_ctu_end = piece->whole_ctu.y + (1 << f->layout->ctb_log2) - piece->area.y;
+    const Source luma = piece_samples(f, piece, 0);
+    if (piece->ctu->alf.enabled[0]) {
+        const Block target = picture_block(f, 0, piece->area);
+        COVER(f->scene->coverage, "8.8.5.1 8.8.5.2 8.8.5.3 8.8.5.5");
+        f->dsp->alf_luma(&target, luma, luma_set(f, piece->ctu), to_ctu_end - 4, f->streamed);
+    } else {
+        copy_unfiltered(f, 0, piece->area);
+    }
+    for (int32_t c = 1; c < f->layout->format.components; c++)
+        filter_chroma(f, piece, c, luma, to_ctu_end);
 }
 
 /* The picture's own edges are no limits here, since the strip is padded there. */

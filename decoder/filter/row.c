@@ -1,6 +1,8 @@
 /* 8.8.1: the order of the in-loop filters. */
 #include "filter/filter.h"
 
+enum { STREAMED_SAMPLES = 1 << 20 };
+
 bool may_filter_across(const Scene *scene, CtuPosition at, int32_t dx, int32_t dy)
 {
     const Layout *layout = scene->layout;
@@ -65,6 +67,7 @@ void filter_start_row(Filter *f, const Scene *scene, const Dsp *dsp, const Strip
     f->dsp = dsp;
     f->strip = strip;
     f->row = strip->top >> scene->layout->ctb_log2;
+    f->streamed = strip->format.width * strip->format.height >= STREAMED_SAMPLES;
     memset(f->sao_changed, 0, sizeof f->sao_changed);
     COVER(scene->coverage, "8.8.1");
 }

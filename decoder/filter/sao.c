@@ -68,7 +68,7 @@ static SaoPart start_part(Filter *f, int32_t c, int32_t column, bool upper)
         part.area.height -= delayed - 2 * extra;
     part.target = strip_block(f->strip, c, part.area);
     part.filtered = part.target;
-    part.filtered.samples = f->sao_block + (upper ? 0 : 2 * FILTER_DELAY * MAX_CTB);
+    part.filtered.samples = f->aside + (upper ? 0 : 2 * FILTER_DELAY * MAX_CTB);
     part.filtered.stride = MAX_CTB;
     if (sao->type == SAO_EDGE) {
         f->dsp->sao_edge(&part.filtered, source_of(&part.target), sao->offsets,

@@ -63,7 +63,6 @@ void predict_cclm(Recon *rc, int32_t mode, Rect area);
 /* 8.4.5.2.7 */
 int32_t wide_angle_mode(int32_t mode, int32_t log2_width, int32_t log2_height);
 
-void prefetch_references(const Ctu *ctu);
 void predict_inter(Recon *rc, const CodingUnit *cu);
 void reconstruct_palette(const Dsp *dsp, const Palette *palette, const Block blocks[3]);
 void predict_ibc(Recon *rc, const CodingUnit *cu);

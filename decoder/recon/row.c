@@ -171,7 +171,6 @@ void reconstruct_ctu(Recon *rc, int32_t column, Handover unfiltered)
     rc->ctu = ctu_at(rc->scene, column, row);
     rc->slice = rc->ctu->slice;
     rc->ctu_x = area.x;
-    prefetch_references(rc->ctu);
     if (rc->ctu->cus)
         reconstruct_cus(rc);
     else

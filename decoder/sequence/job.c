@@ -251,6 +251,7 @@ void job_build(Job *job, Workspace *w, int32_t end)
             reconstruct_ctu(&w->recon, column, job->unfiltered);
         filter_behind(&w->filter, column, job->deblocked);
     }
+    w->filter.dsp->finish_streams();
     /* The edge along the top of this row was the last use of the records above it. */
     if (end == job_columns(job) && w->row > 0)
         arena_release(&job->scene.rows[w->row - 1].arena, job->parser.chunks);

@@ -140,7 +140,7 @@ ALWAYS_INLINE Vector filter_samples(const uint16_t *in, ptrdiff_t stride, int32_
 
 /* Four lines. Unless `near`, the virtual boundary is out of their reach. */
 ALWAYS_INLINE void filter_blocks(Block b, Source source, int32_t top, const AlfFilterSet *set, const int32_t *classes,
-                                 int32_t boundary, bool near, bool clipped)
+                                 int32_t boundary, bool streamed, bool near, bool clipped)
 {
     const Vector max = sample_max(b.bit_depth);
     for (int32_t x = 0; x < b.width; x += 16, classes += 4) {
@@ -155,12 +155,12 @@ ALWAYS_INLINE void filter_blocks(Block b, Source source, int32_t top, const AlfF
             const Vector v =
                 filter_samples(source_line(source, y) + x, source.stride, near ? alf_reach(y, boundary) : 3, &taps,
                                ALF_LUMA_SHAPE, ALF_LUMA_TAPS, clipped);
-            store_some(block_line(&b, y) + x, clip_samples(v, max), b.width - x);
+            stream_some(block_line(&b, y) + x, clip_samples(v, max), b.width - x, streamed);
         }
     }
 }
 
-static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary)
+static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary, bool streamed)
 {
     const Block b = *block;
     Gradients lines[2] = {0};
@@ -172,15 +172,15 @@ static void alf_luma(const Block *block, Source source, const AlfFilterSet *set,
         for (int32_t i = 0; i < b.width / 4; i += 8)
             store(classes + i, classify(lines, i, near ? 3 : 2, b.bit_depth));
         if (near)
-            filter_blocks(b, source, top, set, classes, boundary, true, true);
+            filter_blocks(b, source, top, set, classes, boundary, streamed, true, true);
         else if (set->clipped)
-            filter_blocks(b, source, top, set, classes, boundary, false, true);
+            filter_blocks(b, source, top, set, classes, boundary, streamed, false, true);
         else
-            filter_blocks(b, source, top, set, classes, boundary, false, false);
+            filter_blocks(b, source, top, set, classes, boundary, streamed, false, false);
     }
 }
 
-ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool clipped)
+ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool streamed, bool clipped)
 {
     const Vector max = sample_max(b.bit_depth);
     Taps taps;
@@ -189,16 +189,16 @@ ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter
         for (int32_t x = 0; x < b.width; x += 16) {
             const Vector v = filter_samples(source_line(source, y) + x, source.stride, alf_reach(y, boundary), &taps,
                                             ALF_CHROMA_SHAPE, ALF_CHROMA_TAPS, clipped);
-            store_some(block_line(&b, y) + x, clip_samples(v, max), b.width - x);
+            stream_some(block_line(&b, y) + x, clip_samples(v, max), b.width - x, streamed);
         }
 }
 
-static void alf_chroma(const Block *block, Source source, const AlfFilter *filter, int32_t boundary)
+static void alf_chroma(const Block *block, Source source, const AlfFilter *filter, int32_t boundary, bool streamed)
 {
     if (alf_clips(filter, ALF_CHROMA_TAPS, block->bit_depth))
-        filter_chroma(*block, source, filter, boundary, true);
+        filter_chroma(*block, source, filter, boundary, streamed, true);
     else
-        filter_chroma(*block, source, filter, boundary, false);
+        filter_chroma(*block, source, filter, boundary, streamed, false);
 }
 
 /* The corrections at 8 luma samples, 2 apart. Each product takes a sample and the one right of it. */
@@ -212,19 +212,22 @@ ALWAYS_INLINE Vector cross_sums(const uint16_t *in, ptrdiff_t one, ptrdiff_t two
     return _mm256_srai_epi32(sum, 7);
 }
 
-static void alf_cross(const Block *block, Source luma, const int16_t coefficients[CC_ALF_TAPS], int32_t shift_x,
-                      int32_t shift_y, int32_t boundary)
+static void alf_cross(const Block *block, Source chroma, const CrossFilter *filter, bool streamed)
 {
     const Block b = *block;
-    const int16_t *c = coefficients;
+    const Source luma = filter->luma;
+    const int32_t shift_x = filter->shift_x, shift_y = filter->shift_y, boundary = filter->boundary;
+    const int16_t *c = filter->coefficients;
     const int32_t total = c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6], limit = 1 << (b.bit_depth - 1);
     const Vector pairs[6] = {splat_pair(c[0], 0), splat_pair(c[1], 0),    splat_pair(-total, c[2]),
                              splat_pair(c[3], 0), splat_pair(c[4], c[5]), splat_pair(c[6], 0)};
     const Vector max = sample_max(b.bit_depth), floor = splat(-limit), ceiling = splat(limit - 1);
     for (int32_t y = 0; y < b.height; y++) {
         ptrdiff_t taps[CC_ALF_TAPS];
-        if (!cross_taps(y << shift_y, boundary, shift_y, luma.stride, taps))
+        if (!cross_taps(y << shift_y, boundary, shift_y, luma.stride, taps)) {
+            memcpy(block_line(&b, y), source_line(chroma, y), BYTES(b.width, uint16_t));
             continue;
+        }
         for (int32_t x = 0; x < b.width; x += 16) {
             const uint16_t *in = source_line(luma, y << shift_y) + (x << shift_x), *next = in + (!shift_x          ? 1
                                                                                                  : x + 8 < b.width ? 16
@@ -232,10 +235,23 @@ static void alf_cross(const Block *block, Source luma, const int16_t coefficient
             const Vector sums =
                 _mm256_packs_epi32(cross_sums(in, taps[4], taps[6], pairs), cross_sums(next, taps[4], taps[6], pairs));
             const Vector change = shift_x ? _mm256_permute4x64_epi64(sums, 0xd8) : PICK(sums, 0, 4, 1, 5, 2, 6, 3, 7);
-            uint16_t *out = block_line(&b, y) + x;
-            store_some(out, clip_samples(add(load(out), clamp(change, floor, ceiling)), max), b.width - x);
+            const Vector sum = add(load(source_line(chroma, y) + x), clamp(change, floor, ceiling));
+            stream_some(block_line(&b, y) + x, clip_samples(sum, max), b.width - x, streamed);
         }
     }
+}
+
+static void copy_streamed(const Block *block, Source source)
+{
+    const Block b = *block;
+    for (int32_t y = 0; y < b.height; y++)
+        for (int32_t x = 0; x < b.width; x += 16)
+            stream_some(block_line(&b, y) + x, load(source_line(source, y) + x), b.width - x, true);
+}
+
+static void finish_streams(void)
+{
+    _mm_sfence();
 }
 
 void avx2_init_alf(Dsp *dsp)
@@ -243,4 +259,6 @@ void avx2_init_alf(Dsp *dsp)
     dsp->alf_luma = alf_luma;
     dsp->alf_chroma = alf_chroma;
     dsp->alf_cross = alf_cross;
+    dsp->copy_streamed = copy_streamed;
+    dsp->finish_streams = finish_streams;
 }

@@ -30,3 +30,12 @@ int32_t avx2_dmvr_search(int32_t costs[DMVR_COSTS], const Block *size, const Bil
 #else
 #define UNROLLED _Pragma("GCC unroll 32")
 #endif
+
+/* Whether a whole vector of `bytes` can be written past the cache. Sanitizers do not see such writes. */
+ALWAYS_INLINE bool may_stream(const uint16_t *to, int32_t count, size_t bytes)
+{
+#ifdef SANITIZED
+    count = 0;
+#endif
+    return BYTES(count, uint16_t) >= bytes && (uintptr_t)to % bytes == 0;
+}

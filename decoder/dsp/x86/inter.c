@@ -108,6 +108,7 @@ ALWAYS_INLINE void filter_columns(const Target *t, Block b, Source source, const
         Vector upper = first_pass(in, source.stride, along, shift, taps, span);
         for (int32_t i = 0; i < count; i++) {
             in += step * source.stride;
+            prefetch_ahead(in);
             const Vector next = first_pass(in, i + 1 < count ? source.stride : 0, along, shift, taps, span);
             const Vector lower = span == 16 ? next : _mm256_permute2x128_si256(upper, next, 0x21);
             lines[i].low = _mm256_unpacklo_epi16(upper, lower);

@@ -24,6 +24,7 @@ ALWAYS_INLINE void interpolate_lines(int16_t *out, const Block *block, Source so
     const bool down_first = depth == ABOVE_10_BITS && !phase_x;
     Vector upper[2] = {zero(), zero()};
     for (int32_t y = -1; y < height; y++, in += source.stride) {
+        prefetch_ahead(in);
         UNROLLED
         for (int32_t i = 0; i <= wide; i++) {
             const Vector lower =

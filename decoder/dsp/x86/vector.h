@@ -224,6 +224,15 @@ ALWAYS_INLINE void store_some(uint16_t *to, Vector v, int32_t count)
         store_pair(to, _mm_cvtsi128_si32(rest));
 }
 
+/* The same, past the cache if it is `streamed`. */
+ALWAYS_INLINE void stream_some(uint16_t *to, Vector v, int32_t count, bool streamed)
+{
+    if (streamed && may_stream(to, count, sizeof v))
+        _mm256_stream_si256((void *)to, v);
+    else
+        store_some(to, v, count);
+}
+
 /* A tile is `span` samples wide, and has as many lines as fill a vector. Tiles of 2 are laid out like those of 4. */
 ALWAYS_INLINE int32_t tile_lines(int32_t span)
 {

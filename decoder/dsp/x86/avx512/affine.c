@@ -90,6 +90,9 @@ ALWAYS_INLINE void predict_subblocks(int16_t *pred, Block size, AffineField fiel
                     sums[n] = refine_with_flow(
                         sums[n], source_at(field.source, s->offset + (s->phase_x >> 3), s->phase_y >> 3), flow, shift);
             }
+            UNROLLED
+            for (int32_t n = 0; n < 4; n++)
+                prefetch_ahead(source_at(field.source, field.subblocks[i].offset, n + taps / 2).samples);
             const Wide lines = pick_results(sums[0], sums[1], side_by_side);
             UNROLLED
             for (int32_t n = 0; n < 4; n++)

@@ -157,7 +157,7 @@ ALWAYS_INLINE Wide spread_word(Wide v, int32_t i)
 /* Eight blocks, a pair of taps at a time. The lines are 0, 1, 2 and 3 from the virtual boundary if `side` is 1, the
  * other way round if it is -1, and out of its reach if it is 0. */
 ALWAYS_INLINE void filter_blocks(Block b, Source source, const AlfFilterSet *set, const uint32_t offsets[8],
-                                 int32_t side, bool clipped)
+                                 bool streamed, int32_t side, bool clipped)
 {
     const int32_t reaches[4] = {side > 0 ? 0 : 3, side ? side > 0 ? 1 : 2 : 3, side ? side > 0 ? 2 : 1 : 3,
                                 side < 0 ? 0 : 3};
@@ -191,19 +191,18 @@ ALWAYS_INLINE void filter_blocks(Block b, Source source, const AlfFilterSet *set
     weights = (Sums){add(weights.low, weights.low), add(weights.high, weights.high)};
     UNROLLED
     for (int32_t y = 0; y < 4; y++)
-        store_some(block_line(&b, y), finish(sums[y], centres[y], weights, reaches[y], sample_max(b.bit_depth)),
-                   b.width);
+        stream_some(block_line(&b, y), finish(sums[y], centres[y], weights, reaches[y], sample_max(b.bit_depth)), b.width, streamed);
 }
 
 ALWAYS_INLINE void filter_line_of_blocks(Block b, Source source, const AlfFilterSet *set, const uint32_t *offsets,
-                                         int32_t side, bool clipped)
+                                         bool streamed, int32_t side, bool clipped)
 {
     for (int32_t x = 0; x < b.width; x += 32)
-        filter_blocks(part_of(&b, (Rect){x, 0, b.width - x, 4}), source_at(source, x, 0), set, offsets + (x >> 2), side,
+        filter_blocks(part_of(&b, (Rect){x, 0, b.width - x, 4}), source_at(source, x, 0), set, offsets + (x >> 2), streamed, side,
                       clipped);
 }
 
-static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary)
+static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary, bool streamed)
 {
     const Block b = *block;
     Gradients lines[2];
@@ -219,17 +218,17 @@ static void alf_luma(const Block *block, Source source, const AlfFilterSet *set,
         const Block out = part_of(&b, (Rect){0, top, b.width, 4});
         const Source in = source_at(source, 0, top);
         if (top == boundary)
-            filter_line_of_blocks(out, in, set, offsets[top / 4], 1, true);
+            filter_line_of_blocks(out, in, set, offsets[top / 4], streamed, 1, true);
         else if (top + 4 == boundary)
-            filter_line_of_blocks(out, in, set, offsets[top / 4], -1, true);
+            filter_line_of_blocks(out, in, set, offsets[top / 4], streamed, -1, true);
         else if (set->clipped)
-            filter_line_of_blocks(out, in, set, offsets[top / 4], 0, true);
+            filter_line_of_blocks(out, in, set, offsets[top / 4], streamed, 0, true);
         else
-            filter_line_of_blocks(out, in, set, offsets[top / 4], 0, false);
+            filter_line_of_blocks(out, in, set, offsets[top / 4], streamed, 0, false);
     }
 }
 
-ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool clipped)
+ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool streamed, bool clipped)
 {
     const Wide max = sample_max(b.bit_depth);
     Wide pairs[ALF_CHROMA_TAPS / 2], clips[ALF_CHROMA_TAPS], weights = zero();
@@ -253,17 +252,17 @@ ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter
                 if (k % 2)
                     sums = add_taps(sums, taps[k - 1], taps[k], (Sums){pairs[k / 2], pairs[k / 2]});
             }
-            store_some(block_line(&b, y) + x, finish(sums, centre, (Sums){weights, weights}, reach, max), b.width - x);
+            stream_some(block_line(&b, y) + x, finish(sums, centre, (Sums){weights, weights}, reach, max), b.width - x, streamed);
         }
     }
 }
 
-static void alf_chroma(const Block *block, Source source, const AlfFilter *filter, int32_t boundary)
+static void alf_chroma(const Block *block, Source source, const AlfFilter *filter, int32_t boundary, bool streamed)
 {
     if (alf_clips(filter, ALF_CHROMA_TAPS, block->bit_depth))
-        filter_chroma(*block, source, filter, boundary, true);
+        filter_chroma(*block, source, filter, boundary, streamed, true);
     else
-        filter_chroma(*block, source, filter, boundary, false);
+        filter_chroma(*block, source, filter, boundary, streamed, false);
 }
 
 /* The corrections at 16 luma samples, 2 apart. Each product takes a sample and the one right of it. */
@@ -277,11 +276,12 @@ ALWAYS_INLINE Wide cross_sums(const uint16_t *in, ptrdiff_t one, ptrdiff_t two, 
     return _mm512_srai_epi32(sum, 7);
 }
 
-static void alf_cross(const Block *block, Source luma, const int16_t coefficients[CC_ALF_TAPS], int32_t shift_x,
-                      int32_t shift_y, int32_t boundary)
+static void alf_cross(const Block *block, Source chroma, const CrossFilter *filter, bool streamed)
 {
     const Block b = *block;
-    const int16_t *c = coefficients;
+    const Source luma = filter->luma;
+    const int32_t shift_x = filter->shift_x, shift_y = filter->shift_y, boundary = filter->boundary;
+    const int16_t *c = filter->coefficients;
     const int32_t total = c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6], limit = 1 << (b.bit_depth - 1);
     const Wide pairs[6] = {splat_pair(c[0], 0), splat_pair(c[1], 0),    splat_pair(-total, c[2]),
                            splat_pair(c[3], 0), splat_pair(c[4], c[5]), splat_pair(c[6], 0)};
@@ -290,16 +290,17 @@ static void alf_cross(const Block *block, Source luma, const int16_t coefficient
     const Words order = shift_x ? WORD_NUMBERS << 1 : (WORD_NUMBERS & 30) + ((WORD_NUMBERS & 1) << 5);
     for (int32_t y = 0; y < b.height; y++) {
         ptrdiff_t taps[CC_ALF_TAPS];
-        if (!cross_taps(y << shift_y, boundary, shift_y, luma.stride, taps))
+        if (!cross_taps(y << shift_y, boundary, shift_y, luma.stride, taps)) {
+            memcpy(block_line(&b, y), source_line(chroma, y), BYTES(b.width, uint16_t));
             continue;
+        }
         for (int32_t x = 0; x < b.width; x += 32) {
             const uint16_t *in = source_line(luma, y << shift_y) + (x << shift_x);
             const uint16_t *next = in + (!shift_x ? 1 : x + 16 < b.width ? 32 : 0);
             const Wide change =
                 pick_of_two(cross_sums(in, taps[4], taps[6], pairs), cross_sums(next, taps[4], taps[6], pairs), order);
-            uint16_t *out = block_line(&b, y) + x;
-            const Wide before = _mm512_maskz_loadu_epi16(first_words(b.width - x), out);
-            store_some(out, clip_samples(add(before, clamp(change, floor, ceiling)), max), b.width - x);
+            const Wide sum = add(load(source_line(chroma, y) + x), clamp(change, floor, ceiling));
+            stream_some(block_line(&b, y) + x, clip_samples(sum, max), b.width - x, streamed);
         }
     }
 }

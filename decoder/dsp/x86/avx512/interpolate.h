@@ -27,6 +27,9 @@ ALWAYS_INLINE Wide load_line(const Column *c, int32_t y, bool split, bool moves)
     for (int32_t i = 0; i <= split; i++)
         lines[i] =
             c->in[i] + (moves ? clip3(0, c->last_line, c->first_line[i] + y) : c->first_line[i] + y) * c->in_stride;
+    prefetch_ahead(lines[0]);
+    if (split)
+        prefetch_ahead(lines[1]);
     return split ? load_halves(lines[0], lines[1]) : load(lines[0]);
 }
 

@@ -117,9 +117,18 @@ static void sao_edge(const Block *block, Source source, const int16_t offsets[4]
         }
 }
 
+static void copy_streamed(const Block *block, Source source)
+{
+    const Block b = *block;
+    for (int32_t y = 0; y < b.height; y++)
+        for (int32_t x = 0; x < b.width; x += 32)
+            stream_some(block_line(&b, y) + x, load(source_line(source, y) + x), b.width - x, true);
+}
+
 void avx512_init_samples(Dsp *dsp)
 {
     dsp->map_luma = map_luma;
+    dsp->copy_streamed = copy_streamed;
     dsp->sao_band = sao_band;
     dsp->sao_edge = sao_edge;
 }

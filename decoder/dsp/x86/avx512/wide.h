@@ -40,6 +40,15 @@ ALWAYS_INLINE void store_some(uint16_t *to, Wide v, int32_t count)
 {
     _mm512_mask_storeu_epi16(to, first_words(count), v);
 }
+/* The same, past the cache if it is `streamed`. */
+ALWAYS_INLINE void stream_some(uint16_t *to, Wide v, int32_t count, bool streamed)
+{
+    if (LIKELY(streamed && may_stream(to, count, sizeof v)))
+        _mm512_stream_si512((void *)to, v);
+    else
+        store_some(to, v, count);
+}
+
 /* The high half is undefined. */
 ALWAYS_INLINE Wide load_half(const void *from)
 {
