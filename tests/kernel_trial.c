@@ -157,7 +157,8 @@ static Bench *open_bench(void)
     if (bench.memory)
         return &bench;
     bench.page = (size_t)sysconf(_SC_PAGESIZE);
-    void *memory = mmap(NULL, SLOTS * (SLOT_BYTES + bench.page) + bench.page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *memory =
+        mmap(NULL, SLOTS * (SLOT_BYTES + bench.page) + bench.page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     assert_true(memory != MAP_FAILED);
     bench.memory = memory;
     for (int32_t slot = 0; slot < SLOTS; slot++)
@@ -179,7 +180,8 @@ void run_trials(TrialFunction *function, SideRange widths, SideRange heights, in
     Trial trial = {0};
     for (trial.bit_depth = 8; trial.bit_depth <= NARROW_MAX_DEPTH; trial.bit_depth++)
         for (trial.width = widths.least; trial.width <= widths.most; trial.width = next_side(trial.width, widths))
-            for (trial.height = heights.least; trial.height <= heights.most; trial.height = next_side(trial.height, heights))
+            for (trial.height = heights.least; trial.height <= heights.most;
+                 trial.height = next_side(trial.height, heights))
                 for (int32_t round = 0; round < rounds; round++) {
                     trial.random.state += 0x9e3779b97f4a7c15U;
                     compare_levels(b, function, trial, levels);

@@ -42,11 +42,11 @@ void trial_compare(Trial *t, const void *start, size_t size, size_t stride, int3
 void trial_result(Trial *t, int32_t value);
 
 /* Defines the cmocka test name_agrees from a trial function. */
-#define KERNEL_TEST(name, widths, heights, rounds)         \
-    static void name##_agrees(void **state)                \
-    {                                                      \
-        (void)state;                                       \
-        run_trials(name, widths, heights, rounds);         \
+#define KERNEL_TEST(name, widths, heights, rounds) \
+    static void name##_agrees(void **state)        \
+    {                                              \
+        (void)state;                               \
+        run_trials(name, widths, heights, rounds); \
     }
 #define DOUBLING(least, most) ((SideRange){least, most, 0})
 #define MULTIPLES(step, most) ((SideRange){step, most, step})

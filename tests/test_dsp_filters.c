@@ -71,7 +71,9 @@ static void deblock(Trial *t)
     list.samples = block.samples;
     list.stride = block.stride;
     list.segments = segments;
-    (kind == CHROMA ? t->dsp->deblock_chroma : kind == LONG_LUMA ? t->dsp->deblock_luma_long : t->dsp->deblock_luma)(&list);
+    (kind == CHROMA      ? t->dsp->deblock_chroma
+     : kind == LONG_LUMA ? t->dsp->deblock_luma_long
+                         : t->dsp->deblock_luma)(&list);
 }
 KERNEL_TEST(deblock, MULTIPLES(1, 4), MULTIPLES(1, 12), 30)
 
@@ -159,8 +161,8 @@ KERNEL_TEST(streamed_copy, MULTIPLES(4, MAX_CTB), MULTIPLES(2, 4), 2)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(luma_map_agrees), cmocka_unit_test(deblock_agrees), cmocka_unit_test(sao_agrees),
-        cmocka_unit_test(alf_luma_agrees), cmocka_unit_test(alf_luma_tall_agrees), cmocka_unit_test(alf_chroma_agrees),
+        cmocka_unit_test(luma_map_agrees),  cmocka_unit_test(deblock_agrees),       cmocka_unit_test(sao_agrees),
+        cmocka_unit_test(alf_luma_agrees),  cmocka_unit_test(alf_luma_tall_agrees), cmocka_unit_test(alf_chroma_agrees),
         cmocka_unit_test(alf_cross_agrees), cmocka_unit_test(streamed_copy_agrees),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

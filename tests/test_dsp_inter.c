@@ -77,7 +77,8 @@ static void affine(Trial *t)
     FlowOffsets *flow = trial_memory(t, sizeof *flow);
     AffineSubblock *subblocks = trial_memory(t, BYTES(count, AffineSubblock));
     AffineField field = {
-        trial_source(t, t->width + SPREAD, t->height + SPREAD, is_chroma ? (Margins){1, 2} : (Margins){2, 3}), subblocks, NULL};
+        trial_source(t, t->width + SPREAD, t->height + SPREAD, is_chroma ? (Margins){1, 2} : (Margins){2, 3}),
+        subblocks, NULL};
     for (int32_t i = 0; i < count; i++) {
         const int32_t x = i % (t->width / 4) * 4 + trial_extreme(t, 0, SPREAD);
         subblocks[i].offset = (i / (t->width / 4) * 4 + trial_extreme(t, 0, SPREAD)) * (int32_t)field.source.stride + x;
@@ -109,7 +110,8 @@ static void weighting(Trial *t)
     const Block block = trial_block(t, t->width, t->height, NO_MARGINS);
     const int16_t *first = some_prediction(t), *second = some_prediction(t);
     const int32_t shift = pred_shift(t->bit_depth) + trial_extreme(t, 0, 7);
-    Weighting w = {.add = shift_left(trial_extreme(t, -(1 << t->bit_depth), 1 << t->bit_depth) + 1, shift), .shift = shift + 1};
+    Weighting w = {.add = shift_left(trial_extreme(t, -(1 << t->bit_depth), 1 << t->bit_depth) + 1, shift),
+                   .shift = shift + 1};
     for (int32_t i = 0; i < 2; i++)
         w.weights[i] = trial_extreme(t, -128, 255) >> trial_pick(t, 0, 5);
     t->dsp->put_weighted(&block, first, second, &w);
@@ -154,7 +156,8 @@ static void dmvr(Trial *t)
 {
     Bilinear from[2];
     for (int32_t i = 0; i < 2; i++) {
-        from[i].source = i && trial_pick(t, 0, 3) == 0 ? from[0].source : trial_source(t, t->width, t->height, (Margins){3, 4});
+        from[i].source =
+            i && trial_pick(t, 0, 3) == 0 ? from[0].source : trial_source(t, t->width, t->height, (Margins){3, 4});
         from[i].phase_x = trial_extreme(t, 0, 15);
         from[i].phase_y = trial_extreme(t, 0, 15);
     }
@@ -168,9 +171,9 @@ KERNEL_TEST(dmvr, DOUBLING(8, BDOF_MAX), DOUBLING(8, BDOF_MAX), 200)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(luma_agrees), cmocka_unit_test(chroma_agrees), cmocka_unit_test(affine_agrees),
-        cmocka_unit_test(weighting_agrees), cmocka_unit_test(ramp_agrees), cmocka_unit_test(blend_agrees),
-        cmocka_unit_test(bdof_agrees), cmocka_unit_test(dmvr_agrees),
+        cmocka_unit_test(luma_agrees),      cmocka_unit_test(chroma_agrees), cmocka_unit_test(affine_agrees),
+        cmocka_unit_test(weighting_agrees), cmocka_unit_test(ramp_agrees),   cmocka_unit_test(blend_agrees),
+        cmocka_unit_test(bdof_agrees),      cmocka_unit_test(dmvr_agrees),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

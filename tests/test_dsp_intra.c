@@ -41,7 +41,8 @@ static void angular(Trial *t)
     const int32_t last = (a.start + (lines - 1) * a.angle) >> 5, before = max32(0, -last);
     a.main = some_line(t, before + max32(last, 0) + length + 3) + before;
     if (a.angle >= 0 && !far_line && t->height >= 4)
-        a.pdpc_scale = a.angle ? min32(2, floor_log2(lines) - floor_log2(3 * a.inverse_angle - 2) + 8) : trial_pick(t, 0, 2);
+        a.pdpc_scale =
+            a.angle ? min32(2, floor_log2(lines) - floor_log2(3 * a.inverse_angle - 2) + 8) : trial_pick(t, 0, 2);
     const int32_t pulled = a.pdpc_scale < 0 ? 0 : min32(length, 3 << a.pdpc_scale);
     a.side = some_line(t, lines + 1 + round_shift(pulled * a.inverse_angle, 9));
     t->dsp->intra_angular(&block, &a);
@@ -124,7 +125,8 @@ static void transform(Trial *t)
 {
     if (min32(t->width, t->height) == 1 && t->width * t->height < 16)
         t->width = t->height = 2;
-    int32_t *coefficients = memset(trial_memory(t, BYTES(MAX_CODED * MAX_CODED, int32_t)), 0, BYTES(MAX_CODED * MAX_CODED, int32_t));
+    int32_t *coefficients =
+        memset(trial_memory(t, BYTES(MAX_CODED * MAX_CODED, int32_t)), 0, BYTES(MAX_CODED * MAX_CODED, int32_t));
     Transform x = {.coefficients = coefficients, .width = t->width, .height = t->height, .bit_depth = t->bit_depth};
     x.matrix_x = some_matrix(t, t->width);
     x.matrix_y = some_matrix(t, t->height);
@@ -143,11 +145,14 @@ KERNEL_TEST(transform, DOUBLING(1, MAX_TB), DOUBLING(1, MAX_TB), 16)
 
 static void lfnst(Trial *t)
 {
-    const int32_t range_log2 = some_range(t), outputs = trial_pick(t, 0, 1) ? 48 : 16, set = trial_pick(t, 0, 3), index = trial_pick(t, 0, 1);
+    const int32_t range_log2 = some_range(t), outputs = trial_pick(t, 0, 1) ? 48 : 16, set = trial_pick(t, 0, 3),
+                  index = trial_pick(t, 0, 1);
     int32_t *in = trial_memory(t, BYTES(16, int32_t)), *out = trial_memory(t, BYTES(outputs, int32_t));
     for (int32_t i = 0; i < 16; i++)
         in[i] = trial_extreme(t, -(1 << range_log2), (1 << range_log2) - 1);
-    t->dsp->inverse_lfnst(out, in, outputs == 48 ? (const int8_t *)&LFNST_48[set][index] : (const int8_t *)&LFNST_16[set][index], outputs, range_log2);
+    t->dsp->inverse_lfnst(out, in,
+                          outputs == 48 ? (const int8_t *)&LFNST_48[set][index] : (const int8_t *)&LFNST_16[set][index],
+                          outputs, range_log2);
     trial_compare(t, out, BYTES(outputs, int32_t), 0, 1);
 }
 KERNEL_TEST(lfnst, DOUBLING(1, 1), DOUBLING(1, 1), 200)
@@ -166,10 +171,10 @@ KERNEL_TEST(residual, DOUBLING(1, MAX_TB), DOUBLING(1, MAX_TB), 8)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(planar_agrees), cmocka_unit_test(pdpc_agrees), cmocka_unit_test(angular_agrees),
+        cmocka_unit_test(planar_agrees), cmocka_unit_test(pdpc_agrees),     cmocka_unit_test(angular_agrees),
         cmocka_unit_test(matrix_agrees), cmocka_unit_test(upsample_agrees), cmocka_unit_test(downsample_agrees),
-        cmocka_unit_test(linear_agrees), cmocka_unit_test(palette_agrees), cmocka_unit_test(transform_agrees),
-        cmocka_unit_test(lfnst_agrees), cmocka_unit_test(residual_agrees),
+        cmocka_unit_test(linear_agrees), cmocka_unit_test(palette_agrees),  cmocka_unit_test(transform_agrees),
+        cmocka_unit_test(lfnst_agrees),  cmocka_unit_test(residual_agrees),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -32,7 +32,7 @@ void dsp_init_at(Dsp *dsp, int32_t bit_depth, DspLevel level)
     dsp_init_deblock(dsp);
     dsp_init_sao(dsp);
     dsp_init_alf(dsp);
-    
+
     if (wide || level == DSP_PLAIN)
         return;
 #ifdef HAVE_AVX2

@@ -107,10 +107,12 @@ static void filter_chroma(Filter *f, const AlfPiece *piece, int32_t c, Source lu
                                              ALF_CHROMA_TAPS, format->bit_depth);
         COVER(f->scene->coverage, "8.8.5.1 8.8.5.4 8.8.5.5");
         chroma = cross ? (Block){f->aside, MAX_CTB, target.width, target.height, target.bit_depth} : target;
-        f->dsp->alf_chroma(&chroma, piece_samples(f, piece, c), &filter, (to_ctu_end >> format->shift_y[c]) - 2, f->streamed && !cross);
+        f->dsp->alf_chroma(&chroma, piece_samples(f, piece, c), &filter, (to_ctu_end >> format->shift_y[c]) - 2,
+                           f->streamed && !cross);
     }
     if (cross) {
-        const CrossFilter filter = {luma, slice->alf_cross[c - 1]->alf.cross[c - 1][cross - 1], format->shift_x[c], format->shift_y[c], to_ctu_end - 4};
+        const CrossFilter filter = {luma, slice->alf_cross[c - 1]->alf.cross[c - 1][cross - 1], format->shift_x[c],
+                                    format->shift_y[c], to_ctu_end - 4};
         COVER(f->scene->coverage, "8.8.5.7");
         f->dsp->alf_cross(&target, source_of(&chroma), &filter, f->streamed);
     } else if (!alf->enabled[c]) {

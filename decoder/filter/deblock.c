@@ -97,7 +97,8 @@ ALWAYS_INLINE uint32_t compare_motion(const EdgeSide *p, const EdgeSide *q, int3
     for (int32_t i = 0; i < count; i++) {
         const int32_t dx = horizontal ? 4 * i : 0, dy = horizontal ? 0 : 4 * i;
         units |= (uint32_t)motion_differs(motion_at(p->cu, p->x + dx, p->y + dy), p->slice,
-                                          motion_at(q->cu, q->x + dx, q->y + dy), q->slice) << i;
+                                          motion_at(q->cu, q->x + dx, q->y + dy), q->slice)
+                 << i;
     }
     return units;
 }
@@ -159,15 +160,16 @@ ALWAYS_INLINE void add_segments(const Pass *pass, SegmentKind kind, EdgeSegment 
 }
 
 /* The same for luma, where `s` has no thresholds yet. */
-ALWAYS_INLINE void add_luma_segments(const Pass *pass, EdgeSegment s, int32_t qp, int32_t strength, int32_t x, int32_t y,
-                                     uint32_t units, bool horizontal)
+ALWAYS_INLINE void add_luma_segments(const Pass *pass, EdgeSegment s, int32_t qp, int32_t strength, int32_t x,
+                                     int32_t y, uint32_t units, bool horizontal)
 {
     const SegmentKind kind = (s.length_p | s.length_q) > 3 ? LUMA_LONG : LUMA_SHORT;
     for (uint32_t some = units; units; units ^= some) {
         int32_t offset = 0;
         if (UNLIKELY(pass->sps->ladf_intervals)) {
             const int32_t along = 4 * __builtin_ctz(units);
-            const Block at = strip_block(pass->f->strip, 0, (Rect){horizontal ? x + along : x, horizontal ? y : y + along, 0, 0});
+            const Block at =
+                strip_block(pass->f->strip, 0, (Rect){horizontal ? x + along : x, horizontal ? y : y + along, 0, 0});
             offset = ladf_offset(pass, at.samples, horizontal ? at.stride : 1, horizontal ? 1 : at.stride);
             some = units & -units;
         }
@@ -184,7 +186,8 @@ static inline uint8_t luma_length(const EdgeSide *side, const EdgeSide *other)
 }
 
 /* One luma transform edge of a CU, in stretches over which only motion changes. */
-ALWAYS_INLINE void add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t across, bool by_motion, bool horizontal)
+ALWAYS_INLINE void add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t across, bool by_motion,
+                                 bool horizontal)
 {
     const int32_t start = horizontal ? cu->x : cu->y,
                   end = start + (1 << (horizontal ? cu->log2_width : cu->log2_height));
@@ -194,7 +197,9 @@ ALWAYS_INLINE void add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t
                        p = side_before(pass, cu, across, along, horizontal, false);
         next = (min32(p.end, q.end) + 3) & ~3;
         const int32_t strength = residual_strength(&p, &q, 0), count = (next - along) >> 2;
-        const uint32_t units = strength > 0 ? first_units(count) : strength < 0 && by_motion ? compare_motion(&p, &q, count, horizontal) : 0;
+        const uint32_t units = strength > 0                ? first_units(count)
+                               : strength < 0 && by_motion ? compare_motion(&p, &q, count, horizontal)
+                                                           : 0;
         if (!units)
             continue;
         const EdgeSegment s = {.length_p = (uint8_t)min32(luma_length(&p, &q), longest_p),
@@ -231,14 +236,16 @@ static void add_subblock_edges(const Pass *pass, const CodingUnit *cu, uint64_t 
     const int32_t count = 1 << ((horizontal ? cu->log2_width : cu->log2_height) - 2), cell = 1 << (cu->motion_log2 - 2);
     for (; edges; edges &= edges - 1) {
         const uint64_t edge = edges & -edges;
-        const int32_t across = 4 * __builtin_ctzll(edge), x = cu->x + (horizontal ? 0 : across), y = cu->y + (horizontal ? across : 0);
+        const int32_t across = 4 * __builtin_ctzll(edge), x = cu->x + (horizontal ? 0 : across),
+                      y = cu->y + (horizontal ? across : 0);
         const Motion *q = motion_at(cu, x, y);
         uint32_t units = 0;
         for (int32_t i = 0; i < count; i += cell, q += on)
             if (!same_motion(q - back, q) && motion_differs(q - back, pass->slice, q, pass->slice))
                 units |= first_units(cell) << i;
         const uint8_t length = near & (edge << 1 | edge >> 1) ? 1 : near & (edge << 2 | edge >> 2) ? 2 : 3;
-        add_luma_segments(pass, (EdgeSegment){.length_p = length, .length_q = length}, cu->qp_y, 1, x, y, units, horizontal);
+        add_luma_segments(pass, (EdgeSegment){.length_p = length, .length_q = length}, cu->qp_y, 1, x, y, units,
+                          horizontal);
     }
 }
 
@@ -270,7 +277,8 @@ ALWAYS_INLINE void add_chroma_edge(const Pass *pass, const CodingUnit *cu, int32
             set_thresholds(&s, pass, c, ((chroma_qp(&p, c) + chroma_qp(&q, c) + 1) >> 1) - pass->sps->qp_bd_offset,
                            strength);
             if (s.tc)
-                add_segments(pass, c == 1 ? CB_SEGMENTS : CR_SEGMENTS, s, q.x, q.y, first_units((next - along) >> 2), horizontal);
+                add_segments(pass, c == 1 ? CB_SEGMENTS : CR_SEGMENTS, s, q.x, q.y, first_units((next - along) >> 2),
+                             horizontal);
         }
     }
 }

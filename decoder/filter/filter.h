@@ -34,7 +34,7 @@ typedef struct Filter {
     CachedSet alf_sets[ALF_FIXED_SETS + MAX_APS];
     _Alignas(64) uint16_t aside[MAX_CTB * (MAX_CTB + 2 * FILTER_DELAY)];
     uint16_t before_sao[3][STRIP_ABOVE + MAX_CTB]; /* The last column of the CTU before. */
-    bool sao_changed[3]; /* SAO has changed that column, and this CTU needs it as it was. */
+    bool sao_changed[3];                           /* SAO has changed that column, and this CTU needs it as it was. */
     _Alignas(32) uint16_t padded[2][PADDED_STRIDE * (MAX_CTB + 2 * ALF_BORDER) + OVERREAD];
 } Filter;
 

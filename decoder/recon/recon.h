@@ -22,7 +22,7 @@ typedef struct Recon {
     const Ctu *ctu;
     const Slice *slice;
     int32_t ctu_x, ctu_y;
-    bool copies_blocks; /* The row has IBC CUs. */
+    bool copies_blocks;    /* The row has IBC CUs. */
     Rect motion_bounds[2]; /* Those of the slice, for luma and chroma. */
     /* For luma and chroma and each 4 luma lines of the CTU, how far it is reconstructed, in fours. */
     uint8_t done_width[2][MAX_CTB / 4];

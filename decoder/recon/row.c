@@ -120,7 +120,6 @@ static void reconstruct_cus(Recon *rc)
             reconstruct_intra(rc, cu);
         else
             reconstruct_other(rc, cu);
-        
     }
 }
 

@@ -23,8 +23,8 @@ static void hand_over(const Strip *strip, int32_t end, Handover lines, int32_t l
     for (int32_t c = 0; c < format->components; c++) {
         const Rect part = component_rect(format, c, (Rect){left, end, right - left, 0});
         const Block own = strip_block(strip, c, (Rect){part.x, part.y - lines.lines, part.width, lines.lines});
-        const Block kept = {lines.samples + (ptrdiff_t)(c * format->width + part.x) * lines.lines, part.width, part.width,
-                            lines.lines, format->bit_depth};
+        const Block kept = {lines.samples + (ptrdiff_t)(c * format->width + part.x) * lines.lines, part.width,
+                            part.width, lines.lines, format->bit_depth};
         copy_block(takes ? &own : &kept, source_of(takes ? &kept : &own));
     }
 }

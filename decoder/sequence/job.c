@@ -31,7 +31,6 @@ static void *divide(Divider *divider, size_t size)
     return part;
 }
 
-
 static size_t divide_memory(Job *job, const PictureHeader *ph, uint8_t *memory)
 {
     const Layout *layout = ph->layout;
@@ -52,7 +51,7 @@ static size_t divide_memory(Job *job, const PictureHeader *ph, uint8_t *memory)
 bool job_prepare(Job *job, Allocator *allocator, const PictureHeader *ph)
 {
     const Layout *layout = ph->layout;
-    
+
     if (!buffer_reserve(&job->memory, allocator, divide_memory(job, ph, NULL)))
         return false;
     divide_memory(job, ph, job->memory.data);
@@ -227,7 +226,6 @@ int32_t job_count_parsed_rows(Job *job)
     }
     return job->parsed_rows;
 }
-
 
 static void start_row(Job *job, Workspace *w)
 {

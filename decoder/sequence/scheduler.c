@@ -25,7 +25,8 @@ static bool references_reach(const Job *job, int32_t lines)
 static Step build_step(Job *job, Workspace *workspace, int32_t column, const Workspace *above)
 {
     const int32_t length = STEP_WIDTH >> job->scene.layout->ctb_log2;
-    const int32_t wanted = min32(column + length, job_columns(job)), end = above ? min32(wanted, above->column - 1) : wanted;
+    const int32_t wanted = min32(column + length, job_columns(job)),
+                  end = above ? min32(wanted, above->column - 1) : wanted;
     return end == wanted || end >= column + length / 2 ? (Step){job, STAGE_BUILD, workspace, end} : (Step){0};
 }
 

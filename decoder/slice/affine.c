@@ -91,7 +91,8 @@ void set_affine_motion(SliceParser *p, CodingUnit *cu, const Motion *base, const
         set_list(&field.per_x, list, m.per_x);
         set_list(&field.per_y, list, m.per_y);
     }
-    fill_cells(cells, area, &field, (Motion){.ref_idx = {base->ref_idx[0], base->ref_idx[1]}, .bcw_idx = is_bi(base) ? base->bcw_idx : 0});
+    fill_cells(cells, area, &field,
+               (Motion){.ref_idx = {base->ref_idx[0], base->ref_idx[1]}, .bcw_idx = is_bi(base) ? base->bcw_idx : 0});
 }
 
 /* 8.5.5.5. Across the top of a CTU only the neighbour's last row of vectors is at hand. */

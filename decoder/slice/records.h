@@ -152,9 +152,9 @@ typedef struct Ctu {
 
 typedef struct CtuRow {
     Arena arena;
-    int32_t reach;   /* Inter prediction reads no luma line at or below this one. */
+    int32_t reach;      /* Inter prediction reads no luma line at or below this one. */
     bool copies_blocks; /* It has IBC CUs. */
-    int32_t pending; /* CTUs that slices have claimed and not yet parsed. */
+    int32_t pending;    /* CTUs that slices have claimed and not yet parsed. */
 } CtuRow;
 
 /* One picture's headers and records. */

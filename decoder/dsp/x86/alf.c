@@ -180,7 +180,8 @@ static void alf_luma(const Block *block, Source source, const AlfFilterSet *set,
     }
 }
 
-ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool streamed, bool clipped)
+ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool streamed,
+                                 bool clipped)
 {
     const Vector max = sample_max(b.bit_depth);
     Taps taps;

@@ -191,15 +191,16 @@ ALWAYS_INLINE void filter_blocks(Block b, Source source, const AlfFilterSet *set
     weights = (Sums){add(weights.low, weights.low), add(weights.high, weights.high)};
     UNROLLED
     for (int32_t y = 0; y < 4; y++)
-        stream_some(block_line(&b, y), finish(sums[y], centres[y], weights, reaches[y], sample_max(b.bit_depth)), b.width, streamed);
+        stream_some(block_line(&b, y), finish(sums[y], centres[y], weights, reaches[y], sample_max(b.bit_depth)),
+                    b.width, streamed);
 }
 
 ALWAYS_INLINE void filter_line_of_blocks(Block b, Source source, const AlfFilterSet *set, const uint32_t *offsets,
                                          bool streamed, int32_t side, bool clipped)
 {
     for (int32_t x = 0; x < b.width; x += 32)
-        filter_blocks(part_of(&b, (Rect){x, 0, b.width - x, 4}), source_at(source, x, 0), set, offsets + (x >> 2), streamed, side,
-                      clipped);
+        filter_blocks(part_of(&b, (Rect){x, 0, b.width - x, 4}), source_at(source, x, 0), set, offsets + (x >> 2),
+                      streamed, side, clipped);
 }
 
 static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary, bool streamed)
@@ -228,7 +229,8 @@ static void alf_luma(const Block *block, Source source, const AlfFilterSet *set,
     }
 }
 
-ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool streamed, bool clipped)
+ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter, int32_t boundary, bool streamed,
+                                 bool clipped)
 {
     const Wide max = sample_max(b.bit_depth);
     Wide pairs[ALF_CHROMA_TAPS / 2], clips[ALF_CHROMA_TAPS], weights = zero();
@@ -252,7 +254,8 @@ ALWAYS_INLINE void filter_chroma(Block b, Source source, const AlfFilter *filter
                 if (k % 2)
                     sums = add_taps(sums, taps[k - 1], taps[k], (Sums){pairs[k / 2], pairs[k / 2]});
             }
-            stream_some(block_line(&b, y) + x, finish(sums, centre, (Sums){weights, weights}, reach, max), b.width - x, streamed);
+            stream_some(block_line(&b, y) + x, finish(sums, centre, (Sums){weights, weights}, reach, max), b.width - x,
+                        streamed);
         }
     }
 }

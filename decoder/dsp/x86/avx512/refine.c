@@ -12,7 +12,7 @@ ALWAYS_INLINE void interpolate_bilinear(Wide *lines, const Bilinear *from, int32
     for (int32_t y = 0; y <= height + 2 * DMVR_RANGE; y++, in += source.stride) {
         const Wide left = gain_log2 ? _mm512_sllv_epi16(load(in), gain) : load(in);
         prefetch_ahead(in);
-const Wide right = pick(left, WORD_NUMBERS + 1);
+        const Wide right = pick(left, WORD_NUMBERS + 1);
         const Wide lower = add(left, scale(sub(right, left), along));
         if (y > 0)
             lines[y - 1] = add(upper, scale(sub(lower, upper), down));

@@ -22,7 +22,8 @@ ALWAYS_INLINE Wide find_piece(Wide v, const Curve *curve, Lookup lookup)
         return bits;
     if (lookup == BY_BUCKET)
         return _mm512_mask_permutexvar_epi16(pick(curve->first, (Words)bits),
-                                             _mm512_cmpge_epi16_mask(v, pick(curve->threshold, (Words)bits)), bits, curve->last);
+                                             _mm512_cmpge_epi16_mask(v, pick(curve->threshold, (Words)bits)), bits,
+                                             curve->last);
     Wide piece = zero();
     UNROLLED
     for (int32_t step = LMCS_BINS / 2; step > 0; step >>= 1) {
@@ -37,7 +38,8 @@ ALWAYS_INLINE bool fill_buckets(Curve *curve)
 {
     const Wide lowest = _mm512_sllv_epi16((Wide)WORD_NUMBERS, curve->shift);
     curve->first = find_piece(lowest, curve, BY_SEARCH);
-    curve->last = find_piece(sub(_mm512_sllv_epi16((Wide)(WORD_NUMBERS + 1), curve->shift), splat(1)), curve, BY_SEARCH);
+    curve->last =
+        find_piece(sub(_mm512_sllv_epi16((Wide)(WORD_NUMBERS + 1), curve->shift), splat(1)), curve, BY_SEARCH);
     curve->threshold = pick(curve->start, (Words)curve->last);
     const Wide below = _mm512_max_epi16(lowest, sub(curve->threshold, splat(1)));
     return !_mm512_cmpneq_epi16_mask(find_piece(below, curve, BY_SEARCH), curve->first);
@@ -71,8 +73,12 @@ ALWAYS_INLINE void map_lines(Block b, const Curve *curve, Lookup lookup)
 static void map_luma(const Block *block, const LumaMap *map)
 {
     const LumaPieces *p = &map->pieces;
-    Curve curve = {.start = in_order(p->start), .from = in_order(p->from), .to = in_order(p->to), .slope = in_order(p->slope),
-                   .max = sample_max(block->bit_depth), .shift = splat(block->bit_depth - (map->uniform ? 4 : 5))};
+    Curve curve = {.start = in_order(p->start),
+                   .from = in_order(p->from),
+                   .to = in_order(p->to),
+                   .slope = in_order(p->slope),
+                   .max = sample_max(block->bit_depth),
+                   .shift = splat(block->bit_depth - (map->uniform ? 4 : 5))};
     if (map->uniform)
         map_lines(*block, &curve, BY_BITS);
     else if (fill_buckets(&curve))
