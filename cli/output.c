@@ -89,7 +89,7 @@ static void write_frame(Output *output, const Vet266Picture *first, const Vet266
     if (!output->frames) {
         output->first = frame;
         if (output->y4m && output->file)
-            write_y4m_header(output, &frame, !second ? 'p' : bottom_first ? 'b' : 't');
+            write_y4m_header(output, &frame, (char)(!second ? 'p' : bottom_first ? 'b' : 't'));
     }
     const bool changes = output->frames && !same_format(output, &frame, &output->last);
     output->format_changed |= output->y4m && changes;

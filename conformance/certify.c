@@ -128,8 +128,10 @@ static void select_cases(Progress *progress, cJSON *run)
         cJSON_AddNumberToObject(description, "cases", (double)suite->case_count);
         cJSON_AddItemToArray(cJSON_GetObjectItemCaseSensitive(run, "suites"), description);
         for (const Case *c = suite->cases; c < suite->cases + suite->case_count; c++) {
-            if ((plan->only && !case_matches(c, plan->only)) ||
-                selected++ % (size_t)plan->shards != (size_t)plan->shard - 1)
+            /* H.266 asks no decoder to read containers, or to write a change of format as vet266 does. */
+            const bool wanted =
+                plan->only ? case_matches(c, plan->only) : !(plan->decoder && case_has_tag(c, "file-handling"));
+            if (!wanted || selected++ % (size_t)plan->shards != (size_t)plan->shard - 1)
                 continue;
             progress->trials[progress->count] =
                 (Trial){c, case_stream_path(c, plan->streams), plan->settings, plan->decoder_words, NULL};

@@ -145,12 +145,18 @@ void suite_free(Suite *suite)
     free(suite->cases);
 }
 
-bool case_matches(const Case *c, const char *pattern)
+bool case_has_tag(const Case *c, const char *wanted)
 {
     for (const cJSON *tag = c->tags ? c->tags->child : NULL; tag; tag = tag->next)
-        if (strcmp(tag->valuestring, pattern) == 0)
+        if (strcmp(tag->valuestring, wanted) == 0)
             return true;
-    return strpbrk(pattern, "*?[") ? fnmatch(pattern, c->name, 0) == 0 : strstr(c->name, pattern) != NULL;
+    return false;
+}
+
+bool case_matches(const Case *c, const char *pattern)
+{
+    return case_has_tag(c, pattern) ||
+           (strpbrk(pattern, "*?[") ? fnmatch(pattern, c->name, 0) == 0 : strstr(c->name, pattern) != NULL);
 }
 
 /* `path` as seen from the first `length` characters of `folder`. */

@@ -41,5 +41,6 @@ bool suite_read(Suite *suite);
 void suite_free(Suite *suite);
 /* Whether a name, a glob pattern or a tag selects the case. */
 bool case_matches(const Case *c, const char *pattern);
+bool case_has_tag(const Case *c, const char *wanted);
 /* Where the stream is, under `folder` or if that is NULL where the suite says. The caller frees it. */
 char *case_stream_path(const Case *c, const char *folder);

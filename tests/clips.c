@@ -221,6 +221,18 @@ Decoded assert_holds(const Bytes *input, const Clip *clip)
     return decoded;
 }
 
+void assert_join_holds(Bytes first, const Clip *first_clip, Bytes second, const Clip *second_clip)
+{
+    Clip both = {0};
+    put_span(&both.stream, span_of(&first_clip->stream));
+    put_span(&both.stream, span_of(&second_clip->stream));
+    put_span(&first, span_of(&second));
+    assert_holds(&first, &both);
+    bytes_free(&first);
+    bytes_free(&second);
+    bytes_free(&both.stream);
+}
+
 static void assert_says(const char *text, const char *words)
 {
     if (!strstr(text, words))

@@ -57,6 +57,8 @@ Decoded decode_input(Span input, bool seekable, int32_t track);
 
 /* The clip's pictures, and nothing wrong. */
 Decoded assert_holds(const Bytes *input, const Clip *clip);
+/* The same for two files, of one clip each, joined end to end. Frees the files. */
+void assert_join_holds(Bytes first, const Clip *first_clip, Bytes second, const Clip *second_clip);
 /* No picture, and one reason with these words in it. */
 void assert_refused(const Bytes *input, ExitStatus status, const char *words);
 /* A container fault with these words comes first, and at least `whole` of the clip's pictures come out as they are. */

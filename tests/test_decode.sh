@@ -54,6 +54,13 @@ exits 2 "$vet266" decode "$work/absent" -o "$raw"
 exits 2 "$vet266" decode corpus -o "$raw"
 [ "$(sum <"$raw")" = $md5 ]
 
+# Another decoder is given containers only on request.
+other=(conform conformance/suites/field.json --decoder "'$vet266' decode {input} -o {output}")
+exits 0 "$vet266" "${other[@]}"
+says '3 pass'
+exits 0 "$vet266" "${other[@]}" --only file-handling
+says '6 pass'
+
 # Parts of a stream.
 gives "$(head -c $((3 * frame)) "$raw" | sum)" "$gop" --frames 3
 gives "$(tail -c $frame "$raw" | sum)" "$gop" --picture 40

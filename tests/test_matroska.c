@@ -204,14 +204,9 @@ static void reads_every_shape(void **state)
 static void reads_joined_files(void **state)
 {
     (void)state;
-    Clip both = small_clip(2);
-    Bytes file = mux_clip(&both, (Shape){.live = true}), second = mux((Shape){0});
-    put_span(&file, span_of(&second));
-    put_span(&both.stream, span_of(&clip.stream));
-    assert_holds(&file, &both);
-    bytes_free(&file);
-    bytes_free(&second);
-    bytes_free(&both.stream);
+    Clip other = small_clip(2);
+    assert_join_holds(mux_clip(&other, (Shape){.live = true}), &other, mux((Shape){0}), &clip);
+    bytes_free(&other.stream);
 }
 
 static void keeps_what_a_cut_leaves(void **state)

@@ -234,14 +234,9 @@ static void picks_a_track(void **state)
 static void reads_joined_files(void **state)
 {
     (void)state;
-    Clip both = small_clip(2);
-    Bytes file = mux_clip(&both, (Shape){0}), second = mux((Shape){.index_last = true, .length_bytes = 2});
-    put_span(&file, span_of(&second));
-    put_span(&both.stream, span_of(&clip.stream));
-    assert_holds(&file, &both);
-    bytes_free(&file);
-    bytes_free(&second);
-    bytes_free(&both.stream);
+    Clip other = small_clip(2);
+    assert_join_holds(mux_clip(&other, (Shape){0}), &other, mux((Shape){.index_last = true, .length_bytes = 2}), &clip);
+    bytes_free(&other.stream);
 }
 
 static void places_findings_in_the_file(void **state)

@@ -111,8 +111,7 @@ static void converts_colours(void **state)
     static const struct {
         uint8_t matrix;
         bool full_range;
-        int32_t depth;
-        uint16_t red[3];
+        uint16_t depth, red[3];
     } CASES[] = {{1, false, 8, {63, 102, 240}},  {6, false, 8, {81, 90, 240}},    {2, false, 8, {81, 90, 240}},
                  {6, true, 8, {76, 85, 255}},    {9, false, 10, {294, 387, 960}}, {0, true, 16, {0, 0, 65535}},
                  {8, true, 10, {256, 256, 1023}}};

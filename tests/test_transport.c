@@ -143,14 +143,9 @@ static void starts_inside_a_packet(void **state)
 static void follows_a_splice_to_another_pid(void **state)
 {
     (void)state;
-    Clip both = small_clip(2);
-    Bytes file = mux_clip(&both, (Shape){0}), second = mux((Shape){.pid = VIDEO_PID + 1});
-    put_span(&file, span_of(&second));
-    put_span(&both.stream, span_of(&clip.stream));
-    assert_holds(&file, &both);
-    bytes_free(&file);
-    bytes_free(&second);
-    bytes_free(&both.stream);
+    Clip other = small_clip(2);
+    assert_join_holds(mux_clip(&other, (Shape){0}), &other, mux((Shape){.pid = VIDEO_PID + 1}), &clip);
+    bytes_free(&other.stream);
 }
 
 static void keeps_what_a_cut_leaves(void **state)

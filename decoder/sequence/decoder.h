@@ -64,8 +64,8 @@ struct Vet266Decoder {
     uint8_t length_bytes; /* Before each NAL unit of a sample. */
     bool stopped;
 
-    Vet266Sequence sequence;
     bool sequence_has_begun;
+    Vet266Sequence sequence;
     Opi opi;
     const Stored *latest_vps;
     Layer layers[MAX_LAYERS];
@@ -75,8 +75,8 @@ struct Vet266Decoder {
     Vet266Place ph_place;
     NalHeader ph_nal;
     int32_t lost_slices; /* Since the picture header. */
+    Vet266Field field;   /* From an SEI message, for the next picture. */
     Buffer subset_sizes;
-    Vet266Field field; /* From an SEI message, for the next picture. */
     Job *job;
     bool output; /* PictureOutputFlag of the current picture, as far as it is known. */
     bool may_lack_references;
@@ -88,7 +88,7 @@ struct Vet266Decoder {
 typedef struct Vet266Decoder Decoder;
 
 /* vet266_open, for the stream writer too: with a `source`, slice data is chosen and not read. */
-Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *settings, BinSource *source);
+Vet266Status decoder_open(Decoder **decoder, const Vet266Settings *given, BinSource *source);
 /* A reader at the start of the next NAL unit, without data. */
 Reader unit_reader(Decoder *d);
 /* Acts on one NAL unit. */

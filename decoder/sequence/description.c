@@ -38,8 +38,9 @@ Vet266Sequence describe_sequence(const Sps *sps, const OperatingPoint *point)
     const Format *format = &sps->format;
     const int32_t *crop = sps->conformance_window;
     const Vps *vps = point->vps;
-    const Ptl *ptl = point->ols && (layer_count(point->decoded) > 1 || !sps->sps_ptl_dpb_hrd_params_present_flag)
-                         ? &vps->ptl[point->ols->ptl_index]
+    const Ols *ols = vps ? point->ols : NULL;
+    const Ptl *ptl = ols && (layer_count(point->decoded) > 1 || !sps->sps_ptl_dpb_hrd_params_present_flag)
+                         ? &vps->ptl[ols->ptl_index]
                          : &sps->ptl;
     return (Vet266Sequence){
         .width = max32(0, format->width - ((crop[SIDE_LEFT] + crop[SIDE_RIGHT]) << format->shift_x[1])),
@@ -49,10 +50,10 @@ Vet266Sequence describe_sequence(const Sps *sps, const OperatingPoint *point)
         .ctu_size = 1 << sps->ctb_log2,
         .sublayers = sps->sps_max_sublayers_minus1 + 1,
         .ols_count = vps ? vps->ols_count : 1,
-        .ols = point->ols ? (int32_t)(point->ols - vps->ols) : 0,
+        .ols = ols ? (int32_t)(ols - vps->ols) : 0,
         .layers = vps ? vps_layer_ids(vps, UINT64_MAX) : point->decoded,
         .decoded_layers = point->decoded,
-        .output_layers = point->ols ? vps_layer_ids(vps, point->ols->output_layers) : point->decoded,
+        .output_layers = ols ? vps_layer_ids(vps, ols->output_layers) : point->decoded,
         .tools = allowed_tools(sps),
         .display = describe_display(sps, vps),
         .profile = (uint8_t)ptl->general_profile_idc,
