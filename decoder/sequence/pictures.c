@@ -281,5 +281,5 @@ void finish_picture(Decoder *d, bool ends_stream)
     if (d->settings.blocks && d->output)
         keep_blocks(job, &d->allocator);
     scheduler_submit(&d->scheduler, job);
-    retire_jobs(d, d->lockstep || d->scheduler.threads == 1 ? 0 : d->scheduler.threads + 1);
+    retire_jobs(d, d->lockstep ? 0 : pictures_in_flight(d->scheduler.threads) - 1);
 }

@@ -37,3 +37,9 @@ void scheduler_close(Scheduler *scheduler, Allocator *allocator);
 void scheduler_submit(Scheduler *scheduler, Job *job);
 /* Removes and returns the oldest job if it is complete, or NULL. With `wait`, helps until it is. */
 Job *scheduler_take_oldest(Scheduler *scheduler, bool wait);
+
+/* Enough to keep the threads busy where one picture cannot. */
+static inline int32_t pictures_in_flight(int32_t threads)
+{
+    return threads == 1 ? 1 : threads + 2;
+}

@@ -1,0 +1,214 @@
+/* Decodes streams on one thread, times each step of the scheduler, and replays the graph of those steps on more cores.
+ * The replay knows nothing of memory bandwidth, caches or locks, so its speed-ups are upper bounds. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "sequence/scheduler.h"
+
+enum { MAX_NEEDS = MAX_JOB_REFERENCES + 3, MAX_TASKS = 1 << 18, MAX_PICTURES = 1 << 12, MAX_ROWS = 160, NONE = 0 };
+
+typedef struct Task {
+    double seconds, end; /* `end` is infinite until a replay starts the task. */
+    int32_t picture, column;
+    int32_t needs[MAX_NEEDS], need_count;
+} Task;
+
+/* Tasks of one picture. A row's are its last so far. */
+typedef struct Tasks {
+    int32_t headers, last_parse, last;
+    int32_t parsed[MAX_ROWS], built[MAX_ROWS];
+} Tasks;
+
+/* Task NONE takes no time and is always done. */
+static Task tasks[MAX_TASKS];
+static Tasks pictures[MAX_PICTURES];
+static int32_t task_count, picture_count;
+static double clock_then;
+
+static double seconds_since_last(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    const double then = clock_then;
+    clock_then = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    return clock_then - then;
+}
+
+static int32_t add_task(const Job *job, int32_t first_need)
+{
+    if (task_count == MAX_TASKS || job->picture->facts.index >= MAX_PICTURES ||
+        job->scene.layout->height_ctus > MAX_ROWS) {
+        fputs("the stream is too large for this benchmark\n", stderr);
+        exit(EXIT_FAILURE);
+    }
+    tasks[task_count] = (Task){.seconds = seconds_since_last(),
+                               .picture = (int32_t)job->picture->facts.index,
+                               .needs = {first_need},
+                               .need_count = 1};
+    return task_count++;
+}
+
+static void add_need(int32_t task, int32_t need)
+{
+    tasks[task].needs[tasks[task].need_count++] = need;
+}
+
+static Tasks *tasks_of(const Picture *picture)
+{
+    return &pictures[picture->facts.index % MAX_PICTURES];
+}
+
+/* The step after which a picture has `lines` final lines. */
+static int32_t task_for_lines(const Picture *picture, int32_t lines)
+{
+    const int32_t rows = ceil_shift(picture->frame.format.height, picture->frame.ctb_log2);
+    const int32_t row = min32(rows, ceil_shift(lines + FILTER_DELAY, picture->frame.ctb_log2)) - 1;
+    return picture->is_stand_in || !lines ? NONE : tasks_of(picture)->built[row];
+}
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker chooses these names. */
+void __real_scheduler_submit(Scheduler *scheduler, Job *job);
+void __real_job_parse(Job *job, int32_t collocated_rows);
+void __real_job_build(Job *job, Workspace *workspace, int32_t end);
+
+/* All that the calling thread has done since the last step counts as this picture's headers. */
+void __wrap_scheduler_submit(Scheduler *scheduler, Job *job)
+{
+    const int32_t task = add_task(job, picture_count ? pictures[picture_count - 1].headers : NONE);
+    picture_count = tasks[task].picture + 1;
+    *tasks_of(job->picture) = (Tasks){.headers = task, .last_parse = task, .last = task};
+    __real_scheduler_submit(scheduler, job);
+}
+
+void __wrap_job_parse(Job *job, int32_t collocated_rows)
+{
+    Tasks *own = tasks_of(job->picture);
+    const int32_t first_row = job->parsed_rows;
+    __real_job_parse(job, collocated_rows);
+    own->last_parse = add_task(job, own->last_parse);
+    for (int32_t row = first_row; row < job_count_parsed_rows(job); row++)
+        own->parsed[row] = own->last_parse;
+    if (job->collocated && !job->collocated->is_stand_in && job->parser.ctu_row)
+        add_need(own->last_parse, tasks_of(job->collocated)->built[job->parser.ctu_row - job->scene.rows]);
+}
+
+void __wrap_job_build(Job *job, Workspace *workspace, int32_t end)
+{
+    Tasks *own = tasks_of(job->picture);
+    const int32_t row = workspace->row;
+    __real_job_build(job, workspace, end);
+    const int32_t task = add_task(job, workspace->column ? own->built[row] : own->parsed[row]);
+    own->last = own->built[row] = task;
+    tasks[task].column = end;
+    /* A step's first need is the step before it in its row. */
+    int32_t above = row ? own->built[row - 1] : NONE;
+    while (tasks[tasks[above].needs[0]].column > end)
+        above = tasks[above].needs[0];
+    add_need(task, above);
+    for (int32_t i = 0; i < job->reference_count && workspace->column == 0; i++)
+        add_need(task,
+                 task_for_lines(job->references[i], job->resamples ? MAX_PICTURE_SIDE : job->scene.rows[row].reach));
+}
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+static double ready_time(const Task *task)
+{
+    double time = 0;
+    for (int32_t i = 0; i < task->need_count; i++)
+        time = fmax(time, tasks[task->needs[i]].end);
+    return time;
+}
+
+static double critical_path(void)
+{
+    double longest = 0;
+    for (int32_t i = 1; i < task_count; i++)
+        longest = fmax(longest, tasks[i].end = ready_time(&tasks[i]) + tasks[i].seconds);
+    return longest;
+}
+
+/* Whenever a core is free it takes the oldest step that is ready, of as many pictures as the decoder keeps in flight.
+ */
+static double replay(int32_t cores)
+{
+    for (int32_t i = 1; i < task_count; i++)
+        tasks[i].end = INFINITY;
+    double now = 0;
+    for (int32_t oldest = 1; oldest < task_count;) {
+        const int32_t last_picture = tasks[oldest].picture + pictures_in_flight(cores);
+        int32_t end = oldest, busy = 0;
+        for (; end < task_count && tasks[end].picture < last_picture; end++)
+            busy += tasks[end].end > now && isfinite(tasks[end].end);
+        double next = INFINITY;
+        for (Task *task = &tasks[oldest]; task < &tasks[end]; task++) {
+            if (busy < cores && isinf(task->end) && ready_time(task) <= now) {
+                task->end = now + fmax(task->seconds, 1e-9);
+                busy++;
+            }
+            next = task->end > now ? fmin(next, task->end) : next;
+        }
+        for (now = next; oldest < task_count && tasks[oldest].end <= now;)
+            oldest++;
+    }
+    return now;
+}
+
+static void discard_pictures(Vet266Decoder *decoder)
+{
+    for (const Vet266Picture *picture; (picture = vet266_receive_picture(decoder));)
+        vet266_release_picture(decoder, picture);
+}
+
+/* False unless the file is an Annex B stream that decodes without a finding. */
+static bool record(FILE *file)
+{
+    Vet266Settings settings;
+    Vet266Decoder *decoder;
+    vet266_default_settings(&settings);
+    settings.threads = 1;
+    settings.verify_hashes = false;
+    if (vet266_open(&decoder, &settings) != VET266_OK)
+        return false;
+    task_count = 1;
+    picture_count = 0;
+    seconds_since_last();
+    uint8_t data[1 << 16];
+    for (size_t size, sent, consumed; (size = fread(data, 1, sizeof data, file)) > 0;)
+        for (sent = 0; vet266_send(decoder, data + sent, size - sent, &consumed) == VET266_AGAIN; sent += consumed)
+            discard_pictures(decoder);
+    vet266_flush(decoder);
+    const bool clean = !vet266_receive_finding(decoder);
+    vet266_close(decoder);
+    return clean;
+}
+
+int main(int count, char **arguments)
+{
+    if (count < 2) {
+        fputs("usage: speed_graph STREAM...\n", stderr);
+        return EXIT_FAILURE;
+    }
+    puts("| stream | steps | total work | critical path | 2 cores | 8 cores | 32 cores |\n| --- | --- | --- | --- | "
+         "--- | --- | --- |");
+    for (int i = 1; i < count; i++) {
+        FILE *file = fopen(arguments[i], "rb");
+        const bool recorded = file && record(file);
+        if (file)
+            fclose(file);
+        if (!recorded) {
+            fprintf(stderr, "%s cannot be read, or does not decode cleanly\n", arguments[i]);
+            return EXIT_FAILURE;
+        }
+        double work = 0;
+        for (int32_t n = 1; n < task_count; n++)
+            work += tasks[n].seconds;
+        const char *name = strrchr(arguments[i], '/');
+        printf("| %s | %d | %.2f s | %.3f s |", name ? name + 1 : arguments[i], task_count - 1, work, critical_path());
+        for (int32_t cores = 2; cores <= 32; cores *= 4)
+            printf(" %.1f |", work / replay(cores));
+        putchar('\n');
+    }
+    return EXIT_SUCCESS;
+}
