@@ -25,6 +25,28 @@ first_finding qp_delta.range cu_qp_delta_abs --over cu_qp_delta_abs
 first_finding mvd.range lMvd --without ibc --over abs_mvd_minus2
 first_finding coefficient.range TransCoeffLevel --over dec_abs_level
 first_finding slice.entry_point sh_entry_point_offset_minus1 --set sh_entry_point_offset_minus1@1=9999
+first_finding pps.fits_sps pps_scaling_win_bottom_offset --size 16x8 --chroma 420 --layers 1 --with resampling \
+    --set pps_scaling_window_explicit_signalling_flag=1 --set pps_scaling_win_top_offset=-3 --set pps_scaling_win_bottom_offset=4
+
+# The range extension's tools are used at 12 and 16 bits.
+for depth in 12 16; do
+    "$vet266" generate --depth $depth --with extended-precision,transform-skip --set sps_rrc_rice_extension_flag=1 \
+        --set sps_persistent_rice_adaptation_enabled_flag=1 --set sh_reverse_last_sig_coeff_flag=1 -o "$work/deep"
+    "$vet266" check --json "$work/deep" | jq -e '.findings == [] and .pictures > 0'
+    "$vet266" info "$work/deep" | grep -w extended-precision
+done
+
+# A layer may refer to one of another size, but not to one of another depth or format.
+layers=(--layers 2 --pictures 1 --chroma 420 --depth 8 --set vps_independent_layer_flag=0 --set ilrp_idx=0)
+for seed in 1 2 3 4; do
+    "$vet266" generate --seed $seed "${layers[@]}" --tools resampling --set cu_skip_flag@1=1 -o "$work/layers"
+    "$vet266" check --json "$work/layers" | jq -e '.findings == []'
+    [ "$("$vet266" trace "$work/layers" | grep -w 'pps_pic_\(width\|height\)_in_luma_samples' | awk '{ print $2, $3 }' | sort -u | wc -l)" -gt 2 ]
+done
+for change in sps_bitdepth_minus8@2=2 sps_chroma_format_idc@2=0; do
+    "$vet266" generate "${layers[@]}" --tools inter --set sh_slice_type=0 --set $change -o "$work/layers"
+    { "$vet266" check --json "$work/layers" || true; } | jq -e 'any(.findings[]; .rule == "reference.format" and .layer == 1)'
+done
 
 refused() { # WORDS OPTIONS...
     local status=0

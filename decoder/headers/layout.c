@@ -43,6 +43,8 @@ static void derive_windows(Reader *r, Layout *layout)
         require(r, crop[i] + crop[i + 1] < side, RULE_PPS_FITS_SPS,
                 i ? "pps_conf_win_top_offset" : "pps_conf_win_left_offset",
                 "the conformance window crops %d of %d luma samples", crop[i] + crop[i + 1], side);
+        for (int32_t k = i; k < i + 2; k++)
+            require_range(r, RULE_PPS_FITS_SPS, SCALING_WINDOW_NAMES[k], scaling[k], -15 * (int64_t)side, side - 1);
         require(r, scaling[i] + scaling[i + 1] < side && scaling[i] + scaling[i + 1] >= -15 * side, RULE_PPS_FITS_SPS,
                 i ? "pps_scaling_win_top_offset" : "pps_scaling_win_left_offset",
                 "the scaling window's offsets add up to %d luma samples, allowed %d..%d", scaling[i] + scaling[i + 1],

@@ -184,15 +184,15 @@ static void draw_geometry(Generator *g, LayerPlan *layer, const Sps *sps)
         const int32_t side = align_up((int32_t)draw_extreme(random, most / 2, most), unit);
         const int32_t window = windowed ? 2 * draw(random, max32(most / 2, side - 6) / 2, most / 2) : side;
         layer->picture_size[i] = side;
-        layer->window[2 * i] = windowed ? draw(random, -3, 1) : 0;
-        layer->window[2 * i + 1] = ((side - window) >> shift) - layer->window[2 * i];
+        const int32_t both = (side - window) >> shift, least = max32(-3, both + 1 - (side >> shift));
+        layer->window[2 * i] = windowed ? draw(random, least, 1) : 0;
+        layer->window[2 * i + 1] = both - layer->window[2 * i];
     }
 }
 
 static void script_geometry(Generator *g, LayerPlan *layer, const Sps *sps)
 {
-    static const char *const SIDES[4] = {"pps_scaling_win_left_offset", "pps_scaling_win_right_offset",
-                                         "pps_scaling_win_top_offset", "pps_scaling_win_bottom_offset"};
+
     Script *s = g->script;
     if (sps->sps_res_change_in_clvs_allowed_flag && chance(&g->random, 75))
         draw_geometry(g, layer, sps);
@@ -200,7 +200,7 @@ static void script_geometry(Generator *g, LayerPlan *layer, const Sps *sps)
     script_set(s, "pps_pic_height_in_luma_samples", layer->picture_size[1]);
     script_set(s, "pps_scaling_window_explicit_signalling_flag", 0);
     for (int32_t i = 0; i < 4; i++) {
-        script_set(s, SIDES[i], layer->window[i]);
+        script_set(s, SCALING_WINDOW_NAMES[i], layer->window[i]);
         if (layer->window[i])
             script_set(s, "pps_scaling_window_explicit_signalling_flag", 1);
     }

@@ -251,7 +251,7 @@ static void escape_lengths(PaletteCase *c, int32_t unused)
 static void escape_large(PaletteCase *c, int32_t over)
 {
     const uint32_t limit = 2U << c->format.bit_depth;
-    add_escapes(c, (uint32_t[]){1, over ? 2 : limit / 2, limit - 1 + (uint32_t)over}, 3);
+    add_escapes(c, (uint32_t[]){1, over ? limit : limit / 2, limit - 1}, 3);
     expect_at_block(c, over ? "palette.escape_value" : "palette.escape_disputed", "palette_escape_val");
     c->is_warning = !over;
 }
