@@ -1,5 +1,6 @@
 # Each NAME.c here is built as replay_NAME, which CTest runs over its inputs; and as fuzz_NAME if VET266_FUZZ names an
 # engine's library or flag. See targets.txt.
+option(VET266_FUZZ_MUTATOR "Link the stream mutator into fuzz targets, which only libFuzzer can use" ON)
 file(GLOB SUPPORT CONFIGURE_DEPENDS support/*.c)
 list(FILTER SUPPORT EXCLUDE REGEX "/(replay|libfuzzer|afl|write_piles)\\.c$")
 add_library(fuzz_support STATIC EXCLUDE_FROM_ALL ${SUPPORT})
@@ -34,7 +35,7 @@ foreach(source ${TARGETS})
     if(VET266_FUZZ)
         add_executable(fuzz_${name} $<TARGET_OBJECTS:target_${name}>)
         target_link_libraries(fuzz_${name} fuzz_support ${VET266_FUZZ})
-        if(line MATCHES "^${name} +stream " AND NOT CMAKE_C_COMPILER MATCHES "afl")
+        if(line MATCHES "^${name} +stream " AND VET266_FUZZ_MUTATOR)
             target_sources(fuzz_${name} PRIVATE support/libfuzzer.c)
         endif()
     endif()

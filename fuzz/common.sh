@@ -10,6 +10,9 @@ LIBFUZZER_OPTIONS=(-len_control=0 -entropic_scale_per_exec_time=1)
 
 all_targets() { for source in fuzz/*.c; do basename "$source" .c; done; }
 
+# Those that the sanitizers can judge. MemorySanitizer does not see what cJSON and libpng write.
+targets_for() { if [[ $1 = *memory* ]]; then all_targets | grep -vx 'suite\|results\|pictures'; else all_targets; fi; }
+
 # The columns of targets.txt.
 mutator_of() { awk -v name="$1" '$1 == name { found = $2 } END { print found ? found : "bytes" }' fuzz/targets.txt; }
 longest_of() { awk -v name="$1" '$1 == name { found = $3 } END { print found ? found : 16384 }' fuzz/targets.txt; }
@@ -65,6 +68,6 @@ allow_seconds() {
 }
 
 usage() {
-    sed -n '2,/^[^#]/s/^# \?//p' "fuzz/$(basename "$0")" >&2
+    sed -n '/^# shellcheck/d; 2,/^[^#]/s/^# \?//p' "fuzz/$(basename "$0")" >&2
     exit 2
 }

@@ -1,8 +1,9 @@
 /* Fuzzes palette CUs alone: parsing, the predictor's update and reconstruction, in blocks of exactly the size that is
  * needed. The bounds are written out again here, as the standard gives them.
  *
- * The input is a byte for the format, a byte for the escape coding, two bytes for each of CU_COUNT CUs (tree, size and
- * QP), and values (support/values.h). These are also coded with CABAC, and must then decode to the same samples. */
+ * The input is a byte for the format, a byte for the escape coding and the vector code, one for each predictor's size,
+ * two bytes for each of CU_COUNT CUs (tree, size and QP), and values (support/values.h). These are also coded with
+ * CABAC, and must then decode to the same samples. */
 #include "fuzz/support/values.h"
 #include "recon/recon.h"
 
@@ -78,9 +79,9 @@ static void decode_cu(Pass *pass, PaletteTree tree, const PaletteShape *shape)
     const int32_t samples = 1 << (shape->log2_width + shape->log2_height);
     Palette palette = {.shape = *shape};
     pass->parse_table(&pass->bins, shape, predictor, &palette.table);
+    check_table(tree, &palette.table, predictor);
     if (pass->state.failed)
         return;
-    check_table(tree, &palette.table, predictor);
     palette.indices = exactly((size_t)samples);
     palette.escapes = exactly(BYTES(palette.table.has_escapes ? samples * shape->components : 0, PaletteEscape));
     pass->parse_samples(&pass->bins, &palette);
@@ -103,15 +104,21 @@ static void decode_cus(Pass *pass, Tape plan)
     const Vet266Chroma chroma = (Vet266Chroma)(format & 3);
     const bool dual = chroma && format & 4;
     const int32_t bit_depth = 8 + (format >> 3) % 9;
-    const Vet266Escape escape = (Vet266Escape)(tape_byte(&plan) % 3);
-    dsp_init(&pass->dsp, bit_depth, pass->state.source);
+    const uint8_t coding = tape_byte(&plan);
+    const Vet266Escape escape = (Vet266Escape)(coding % 3);
+    const DspLevel level = coding & 128 && dsp_best_level() > DSP_AVX2 ? DSP_AVX2 : dsp_best_level();
+    dsp_init_at(&pass->dsp, bit_depth, pass->state.source ? level : DSP_PLAIN);
     pass->bins.state = &pass->state;
     pass->log = (FindingLog){.items = &pass->finding, .capacity = 1};
     pass->state.reporter.log = &pass->log;
     init_contexts(pass->state.contexts, 0, 26);
     for (int32_t i = 0; i < 2; i++) {
         pass->predictors[i] = exactly(sizeof(PalettePredictor));
-        pass->predictors[i]->size = 0;
+        /* As earlier CUs may have left it. */
+        pass->predictors[i]->size = tape_byte(&plan) % (dual ? 32 : 64);
+        for (int32_t entry = 0; entry < pass->predictors[i]->size; entry++)
+            for (int32_t c = 0; c < 3; c++)
+                pass->predictors[i]->entries[entry][c] = (uint16_t)(3 * entry + c);
     }
     while (plan.size && !pass->state.failed) {
         const uint8_t kind = tape_byte(&plan), qp = tape_byte(&plan);
@@ -134,7 +141,7 @@ static void decode_cus(Pass *pass, Tape plan)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     Tape input = {data, size};
-    const Tape plan = tape_cut(&input, 2 + 2 * CU_COUNT);
+    const Tape plan = tape_cut(&input, 4 + 2 * CU_COUNT);
     Bits coded = {0};
     Values values;
     values_init(&values);
@@ -148,6 +155,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     Pass read = {.parse_table = parse_palette_table_plain, .parse_samples = parse_palette_samples_plain};
     fault_if(!cabac_start(&read.bins.cabac, coded.bytes.data, coded_size, 0), "the arithmetic decoder does not start");
+    read.state.data_bits = 8 * coded_size;
     decode_cus(&read, plan);
     fault_if(read.digest != chosen.digest || read.state.failed != chosen.state.failed,
              "the coded values decode to other samples than the chosen ones");

@@ -1,5 +1,6 @@
 /* The steps of the proof, of which fuzz/prove names one as STEP. Eva follows ranges and not relations, so what
  * others depend on is taken case by case. Every block has exactly the size that the decoder gives it. */
+#ifdef __FRAMAC__
 #include "fuzz/proof/sources.h"
 
 static Bins bins = {.state = &state};
@@ -226,3 +227,4 @@ int main(void)
     Frama_C_show_each_end(); /* Nothing is proved of code that is not reached. */
     return 0;
 }
+#endif

@@ -62,11 +62,12 @@ static void change_plan(Random *random, Plan *plan)
 {
     const int32_t kind = draw(random, 0, 9);
     uint8_t *const numbers[] = {&plan->chunk, &plan->threads, &plan->escape, &plan->ols,
-                                &plan->layer, &plan->max_tid, &plan->blocks};
+                                &plan->layer, &plan->max_tid, &plan->extras};
     if (kind < 3) {
         plan->flags ^= PLAN_COMPARE;
         plan->mishap = MISHAP_NONE;
         plan->threads = (uint8_t)random_bits(random);
+        plan->extras = (uint8_t)random_bits(random);
     } else if (kind < 5) {
         plan->flags ^= (uint8_t)(1 << draw(random, 0, 7));
     } else if (kind < 7) {

@@ -56,7 +56,9 @@ static uint32_t number(uint8_t habit, uint8_t byte, uint32_t bits, uint32_t max)
         return byte <= 4 * strength ? scaled : 0;
     default:
         /* A code that cannot express the value gives another. */
-        return byte > strength ? scaled : byte % 4 == 3 ? bits >> bits % 16 : max + 1 + byte % 4 * (bits >> 27);
+        if (byte > strength)
+            return scaled;
+        return byte % 8 == 7 ? UINT32_MAX : byte % 8 == 3 ? bits >> bits % 16 : max + 1 + byte % 4 * (bits >> 27);
     }
 }
 

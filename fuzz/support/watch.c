@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "fuzz/support/units.h"
+#include "sequence/decoder.h"
 
 enum { MAX_MEMORY = 256 << 20, LOW_CEILING_STEP = 16 << 10 };
 
@@ -56,7 +57,8 @@ void watch_prepare(Watch *watch, const Plan *plan, bool other)
     s->verify_hashes = !(plan->flags & PLAN_NO_HASHES);
     s->coverage = !other && plan->flags & PLAN_COVERAGE;
     s->trace = !other && plan->flags & PLAN_TRACE ? trace : NULL;
-    s->blocks = !other && plan->blocks % 2;
+    s->blocks = !other && plan->extras & EXTRA_BLOCKS;
+    s->muxed_delimiters = plan->extras & EXTRA_MUXED;
     s->escape = (Vet266Escape)(plan->escape % 3);
     s->ols = plan->ols % 5 + VET266_AUTO;
     s->layer = (plan->layer + 1) % 5 + VET266_ALL_LAYERS;
@@ -186,6 +188,8 @@ void watch_stream(Watch *watch, Vet266Decoder *decoder, Tape stream, bool other)
 {
     const Plan *plan = &watch->plan;
     const size_t chunk = other ? 1U + plan->chunk : SIZE_MAX;
+    if (plan->extras & EXTRA_AVX2 && watch->settings.simd && dsp_best_level() > DSP_AVX2)
+        dsp_init_at(&decoder->tools.dsp[0], NARROW_MAX_DEPTH, DSP_AVX2);
     stream = first_units(stream);
     if (plan->mishap >= MISHAP_RESET && plan->mishap <= MISHAP_CLOSE)
         send_all(watch, decoder, tape_cut(&stream, stream.size * plan->moment / 256), chunk);

@@ -17,6 +17,12 @@ typedef enum PlanFlag {
     PLAN_LARGE = 1 << 7,
 } PlanFlag;
 
+typedef enum PlanExtra {
+    EXTRA_BLOCKS = 1 << 0,
+    EXTRA_MUXED = 1 << 1,
+    EXTRA_AVX2 = 1 << 2, /* The kernels of processors that lack AVX-512, which no setting can choose. */
+} PlanExtra;
+
 /* What happens to the decoder at the plan's `moment`. */
 typedef enum Mishap {
     MISHAP_NONE,
@@ -32,7 +38,7 @@ typedef enum Mishap {
 
 /* Any bytes make a plan, and zeros the default one. */
 typedef struct Plan {
-    uint8_t marker, flags, chunk, threads, escape, ols, layer, max_tid, blocks, mishap, moment;
+    uint8_t marker, flags, chunk, threads, escape, ols, layer, max_tid, extras, mishap, moment;
 } Plan;
 
 typedef struct Watch {
