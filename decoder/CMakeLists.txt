@@ -24,6 +24,10 @@ list(TRANSFORM SYNTAX REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/slice/\\0.c")
 file(GLOB CORE CONFIGURE_DEPENDS */*.c)
 list(REMOVE_ITEM CORE ${SYNTAX})
 
+# GCC would pack neighbouring fields that were just written one by one into vectors, and wait for memory each time.
+file(GLOB SCALAR CONFIGURE_DEPENDS slice/*.c recon/*.c filter/*.c)
+set_source_files_properties(${SCALAR} PROPERTIES COMPILE_OPTIONS $<$<C_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
+
 add_part(vet266_core ${CORE})
 target_compile_definitions(vet266_core PRIVATE VET266_VERSION="${PROJECT_VERSION}")
 add_part(vet266_syntax_plain ${SYNTAX})

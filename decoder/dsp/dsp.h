@@ -281,6 +281,13 @@ void add_residual(const Block *block, const int32_t *residual, int32_t scale);
 void copy_block(const Block *block, Source source);
 void fill_block(const Block *block, uint16_t value);
 
+/* The empty statement keeps GCC from dropping a loop that does nothing else. */
+ALWAYS_INLINE void prefetch(const void *address)
+{
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
+
 /* Starts to fetch the samples that a block further right will probably read. They need not exist. */
 ALWAYS_INLINE void prefetch_ahead(const uint16_t *samples)
 {

@@ -92,6 +92,7 @@ void filter_behind(Filter *f, int32_t column, Handover deblocked)
 {
     const Sps *sps = f->layout->sps;
     if (is_column(f, column - 1)) {
+        prefetch_cu_map(f->scene, column - 1, f->row);
         unmap_luma(f, column - 1);
         deblock_ctu(f, column - 1, false);
     }

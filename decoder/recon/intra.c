@@ -4,8 +4,9 @@
 /* An edge holds the corner, up to 2 more for a far reference line, and twice the block's side. Angular prediction
  * extends it before the corner by up to a side, and after its end by what a far line and the filter taps reach. */
 enum {
+    FILTER_TAIL = 8,
     EDGE_BEFORE = MAX_TB,
-    EDGE_AFTER = 2 * 16 + 2 + OVERREAD,
+    EDGE_AFTER = 2 * 16 + FILTER_TAIL + OVERREAD,
     EDGE_SIZE = EDGE_BEFORE + 3 + 2 * MAX_TB + EDGE_AFTER
 };
 
@@ -31,10 +32,14 @@ static IntraEdges edges_of(IntraBlock *b)
     return (IntraEdges){edge_samples(&b->top), edge_samples(&b->left)};
 }
 
-static void repeat_sample(uint16_t *samples, int32_t from, int32_t end, uint16_t value)
+/* It writes whole groups of 8, and one even if there is nothing to write. */
+static inline void repeat_sample(uint16_t *samples, int32_t from, int32_t end, uint16_t value)
 {
-    for (int32_t i = from; i < end; i++)
-        samples[i] = value;
+    const uint64_t four = value * UINT64_C(0x0001000100010001);
+    do {
+        memcpy(samples + from, &four, sizeof four);
+        memcpy(samples + from + 4, &four, sizeof four);
+    } while ((from += 8) < end);
 }
 
 /* 8.4.5.2.8 and 8.4.5.2.9. `available` is in samples of the block's component. */
@@ -46,27 +51,37 @@ static void gather_edges(IntraBlock *b, Available available, int32_t ref_width, 
     uint16_t *top = edge_samples(&b->top), *side = edge_samples(&b->left);
     b->top.last = ref_width + b->ref_line;
     b->left.last = ref_height + b->ref_line;
-    if (above)
-        memcpy(top, corner.samples, BYTES(start + above, uint16_t));
-    for (int32_t i = 0; left && i < start + left; i++)
-        side[i] = *source_line(corner, i);
-    if (!above || !left) {
+    for (int32_t i = 0; above && i < start + above; i += 16)
+        memcpy(top + i, corner.samples + i, 16 * sizeof *top);
+    /* Runs of 4 may go past the last line that is wanted, into the strip's margin. */
+    for (int32_t i = 0; left && i < start + left; i += 4)
+        for (int32_t k = 0; k < 4; k++)
+            side[i + k] = *source_line(corner, i + k);
+    if (UNLIKELY(!above || !left)) {
         const uint16_t value = above ? top[start] : left ? side[start] : (uint16_t)(1 << (b->block.bit_depth - 1));
-        repeat_sample(top, 0, start, value);
-        repeat_sample(side, 0, start, value);
+        for (int32_t i = 0; i < start; i++)
+            top[i] = side[i] = value;
     }
-    repeat_sample(top, start + above, start + ref_width, top[start + above - 1]);
-    repeat_sample(side, start + left, start + ref_height, side[start + left - 1]);
+    /* Angular prediction reads up to FILTER_TAIL beyond the last reference sample, which that one stands in for. */
+    const int32_t tail = b->ref_line ? EDGE_AFTER - OVERREAD : FILTER_TAIL;
+    repeat_sample(top, start + above, start + ref_width + tail, top[start + above - 1]);
+    repeat_sample(side, start + left, start + ref_height + tail, side[start + left - 1]);
 }
 
 static void smooth_edge(Edge *edge, uint16_t corner)
 {
-    uint16_t *samples = edge_samples(edge), original[2 * MAX_TB + 1];
+    enum { GROUP = 8 };
+    uint16_t *samples = edge_samples(edge), smooth[2 * MAX_TB + GROUP];
     const int32_t last = edge->last;
-    memcpy(original, samples, BYTES(last + 1, uint16_t));
+    /* The last sample stays, and those after it repeat it. */
+    const uint16_t end = samples[last];
+    for (int32_t i = 0; i < last; i += GROUP)
+        for (int32_t k = i; k < i + GROUP; k++)
+            smooth[k] = (uint16_t)round_shift(samples[k] + 2 * samples[k + 1] + samples[k + 2], 2);
+    for (int32_t i = 0; i < last; i += GROUP)
+        memcpy(samples + 1 + i, smooth + i, GROUP * sizeof *smooth);
     samples[0] = corner;
-    for (int32_t i = 1; i < last; i++)
-        samples[i] = (uint16_t)round_shift(original[i - 1] + 2 * original[i] + original[i + 1], 2);
+    samples[last] = end;
 }
 
 /* 8.4.5.2.10 */
@@ -115,8 +130,7 @@ static void predict_angular(const Dsp *dsp, IntraBlock *b)
     const bool smooth = b->may_smooth && abs32(steps) > SMOOTH_BEYOND[area_log2 / 2], whole = slope % 32 == 0;
     if (smooth && whole)
         smooth_edges(b);
-    Edge *main_edge = transposed ? &b->left : &b->top;
-    uint16_t *main = edge_samples(main_edge);
+    uint16_t *main = edge_samples(transposed ? &b->left : &b->top);
     const uint16_t *side = edge_samples(transposed ? &b->top : &b->left);
     Angular angular = {
         .main = main + b->ref_line,
@@ -132,8 +146,7 @@ static void predict_angular(const Dsp *dsp, IntraBlock *b)
     };
     for (int32_t i = 1; i <= -((lines + b->ref_line) * angle >> 5) - b->ref_line; i++)
         main[-i] = side[min32(round_shift(i * angular.inverse_angle, 9), lines)];
-    repeat_sample(main, main_edge->last + 1, main_edge->last + 1 + (b->ref_line ? EDGE_AFTER - OVERREAD + 16 : 16),
-                  main[main_edge->last]);
+    
     if (b->may_pdpc && angle >= 0)
         angular.pdpc_scale =
             angle ? min32(2, floor_log2(lines) - floor_log2(3 * angular.inverse_angle - 2) + 8) : (area_log2 - 2) >> 2;

@@ -25,7 +25,7 @@ typedef struct Recon {
     bool copies_blocks;    /* The row has IBC CUs. */
     Rect motion_bounds[2]; /* Those of the slice, for luma and chroma. */
     /* For luma and chroma and each 4 luma lines of the CTU, how far it is reconstructed, in fours. */
-    uint8_t done_width[2][MAX_CTB / 4];
+    uint8_t done_width[2][MAX_CTB / 4 + 8]; /* The last 8 stay 0. */
     /* The CU that starts the current 64 x 64 region, and the region's chroma residual scale; 0 until it is needed. */
     const CodingUnit *region_cu;
     int32_t chroma_scale;

@@ -23,6 +23,10 @@ Source build_window(Recon *rc, const Reference *ref, int32_t list, int32_t c, Re
     const int32_t before = clip3(0, window.width, bounds.x - window.x),
                   end = clip3(before, window.width, right + 1 - window.x);
     uint16_t *out = rc->windows[list][c];
+    /* The kernels will not see the picture, so they cannot fetch ahead in it. */
+    for (int32_t y = max32(window.y, bounds.y); y < min32(window.y + window.height, bounds.y + bounds.height); y++)
+        for (int32_t x = max32(window.x, bounds.x); x <= min32(window.x + window.width + PRED_MAX, right); x += 32)
+            prefetch(plane_at(&plane, x, y));
     for (int32_t y = 0; y < window.height; y++, out += WINDOW_STRIDE) {
         const uint16_t *in = plane_at(&plane, 0, clip3(bounds.y, bounds.y + bounds.height - 1, window.y + y));
         if (wrap && (window.x < 0 || window.x + window.width > plane.width)) {

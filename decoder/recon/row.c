@@ -10,6 +10,19 @@ static void mark_done(Recon *rc, TreeType tree, Rect area)
         memset(&rc->done_width[1][line], width, (size_t)area.height >> 2);
 }
 
+/* How many of the widths from here on are at least `least`, which is 1..32. Eight are compared at once. */
+static inline int32_t count_reaching(const uint8_t *widths, int32_t least)
+{
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    for (int32_t count = 0;; count += 8) {
+        uint64_t eight;
+        memcpy(&eight, widths + count, sizeof eight);
+        const uint64_t short_ones = ~(eight + (uint64_t)(128 - least) * ones) & 128 * ones;
+        if (short_ones)
+            return count + 8 - (int32_t)((short_ones >> 7) * ones >> 56);
+    }
+}
+
 /* 6.4.4. What is reconstructed of a CTU is always a staircase, so one width for each line describes it. */
 Available available_samples(const Recon *rc, bool chroma, int32_t x, int32_t y)
 {
@@ -22,8 +35,7 @@ Available available_samples(const Recon *rc, bool chroma, int32_t x, int32_t y)
     else if (neighbours & HAS_ABOVE)
         available.above = min32((neighbours & HAS_ABOVE_RIGHT ? 2 * size : size) - dx, format->width - x);
     if (dx > 0)
-        while (dy + available.left < size && 4 * done[(dy + available.left) / 4] >= dx)
-            available.left += 4;
+        available.left = 4 * count_reaching(done + dy / 4, (dx + 3) / 4);
     else if (neighbours & HAS_LEFT)
         available.left = min32(size - dy, format->height - y);
     return available;

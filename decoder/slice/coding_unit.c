@@ -169,16 +169,15 @@ void parse_coding_unit(SliceParser *p, const Node *n)
     CodingUnit *cu = new_record(p, sizeof *cu);
     if (!cu)
         return;
-    *cu = (CodingUnit){
-        .motion = &cu->own_motion,
-        .x = (uint16_t)n->x,
-        .y = (uint16_t)n->y,
-        .log2_width = (uint8_t)n->log2_width,
-        .log2_height = (uint8_t)n->log2_height,
-        .motion_log2 = MAX_CTB_LOG2,
-        .qt_depth = (uint8_t)n->qt_depth,
-        .tree = (uint8_t)n->tree,
-    };
+    clear_bytes(cu, sizeof *cu);
+    cu->motion = &cu->own_motion;
+    cu->x = (uint16_t)n->x;
+    cu->y = (uint16_t)n->y;
+    cu->log2_width = (uint8_t)n->log2_width;
+    cu->log2_height = (uint8_t)n->log2_height;
+    cu->motion_log2 = MAX_CTB_LOG2;
+    cu->qt_depth = (uint8_t)n->qt_depth;
+    cu->tree = (uint8_t)n->tree;
     p->cu = cu;
     const bool tracks_ibc = p->check_block_vectors && p->sps->sps_ibc_enabled_flag && n->tree != DUAL_TREE_CHROMA;
     if (tracks_ibc)

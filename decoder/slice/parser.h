@@ -162,6 +162,15 @@ void ibc_leave_cu(SliceParser *p, const CodingUnit *cu);
 
 /* ---- Small helpers ---- */
 
+/* For a constant size up to 128. At once, GCC would clear that with a string instruction, which is slow to start. */
+ALWAYS_INLINE void clear_bytes(void *memory, size_t size)
+{
+    enum { PART = 64 };
+    memset(memory, 0, size < PART ? size : PART);
+    if (size > PART)
+        memset((uint8_t *)memory + PART, 0, size - PART);
+}
+
 /* Space in the row's arena, to be committed; or NULL, and the parser has failed. */
 static inline void *reserve_record(SliceParser *p, size_t size)
 {

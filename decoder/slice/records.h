@@ -192,6 +192,21 @@ static inline const CodingUnit *cu_at(const Scene *scene, bool chroma_tree, int3
     return scene->cu_map[chroma_tree][(y >> 2) * scene->map_stride + (x >> 2)];
 }
 
+/* Starts to fetch the map of a CTU, which need not be in the picture. */
+static inline void prefetch_cu_map(const Scene *scene, int32_t column, int32_t row)
+{
+    enum { ENTRIES_IN_CACHE_LINE = 8 };
+    const Ctu *ctu = column < scene->layout->width_ctus ? &scene->ctus[row * scene->layout->width_ctus + column] : NULL;
+    if (!ctu || !ctu->slice)
+        return;
+    const Rect area = layout_samples(scene->layout, (Rect){column, row, 1, 1});
+    const bool dual = ctu->slice->header.type == SLICE_I && scene->layout->sps->sps_qtbtt_dual_tree_intra_flag;
+    for (int32_t tree = 0; tree <= dual; tree++)
+        for (int32_t y = area.y >> 2; y < (area.y + area.height) >> 2; y++)
+            for (int32_t x = area.x >> 2; x < (area.x + area.width) >> 2; x += ENTRIES_IN_CACHE_LINE)
+                prefetch(&scene->cu_map[tree][y * scene->map_stride + x]);
+}
+
 static inline const Motion *motion_at(const CodingUnit *cu, int32_t x, int32_t y)
 {
     const int32_t shift = cu->motion_log2;

@@ -246,7 +246,8 @@ int32_t parse_residual(SliceParser *p, const ResidualBlock *block)
     summarize(&p->summary, block, last_subblock, last_position);
 
     BlockState s = block_state(p, block, grid.inner, w + h);
-    bool coded[SUBBLOCK_FLAGS] = {false};
+    bool coded[SUBBLOCK_FLAGS];
+    clear_bytes(coded, sizeof coded);
     int32_t count = 0, lines = 0;
     for (int32_t i = last_subblock; i >= 0; i--) {
         const int32_t column = grid.outer->x[i], row = grid.outer->y[i];

@@ -96,7 +96,8 @@ int32_t parse_ts_residual(SliceParser *p, const ResidualBlock *block)
         .bdpcm = block->bdpcm,
     };
     const int32_t last = (1 << (grid.log2_columns + grid.log2_rows)) - 1;
-    bool coded[SUBBLOCK_FLAGS] = {false}, any = false;
+    bool coded[SUBBLOCK_FLAGS], any = false;
+    clear_bytes(coded, sizeof coded);
     int32_t count = 0;
     for (int32_t i = 0; i <= last; i++) {
         const int32_t column = grid.outer->x[i], row = grid.outer->y[i];

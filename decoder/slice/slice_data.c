@@ -112,6 +112,7 @@ static void parse_ctu(SliceParser *p)
     p->ctu_x = p->column << p->sps->ctb_log2;
     p->ctu_y = p->row << p->sps->ctb_log2;
     p->link = &p->ctu->cus;
+    prefetch_cu_map(p->scene, p->column + 1, p->row);
     memset(p->parsed_width, 0, sizeof p->parsed_width);
     set_place(p);
     if (starts_row) {

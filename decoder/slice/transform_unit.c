@@ -107,16 +107,20 @@ static void parse_transform_unit(SliceParser *p, const CodingUnit *cu, Transform
         parse_block(p, cu, tu, 2);
 }
 
-static TransformUnit make_unit(int32_t x, int32_t y, int32_t width, int32_t height)
+static inline void set_unit(TransformUnit *tu, int32_t x, int32_t y, int32_t width, int32_t height)
 {
-    return (TransformUnit){.x = (uint16_t)x, .y = (uint16_t)y, .width = (uint8_t)width, .height = (uint8_t)height};
+    memset(tu, 0, sizeof *tu);
+    tu->x = (uint16_t)x;
+    tu->y = (uint16_t)y;
+    tu->width = (uint8_t)width;
+    tu->height = (uint8_t)height;
 }
 
 /* A block over the largest transform size is halved, across its longer side first; at most 4 levels deep. */
 static TransformUnit *tile_units(TransformUnit *tu, int32_t x, int32_t y, int32_t w, int32_t h, int32_t max_log2)
 {
     if (w <= max_log2 && h <= max_log2) {
-        *tu = make_unit(x, y, 1 << w, 1 << h);
+        set_unit(tu, x, y, 1 << w, 1 << h);
         return tu + 1;
     }
     if (w > h)
@@ -131,8 +135,10 @@ static void cut_units(TransformUnit *tus, const CodingUnit *cu, Cut cut, bool qu
     const int32_t side = 1 << (vertical ? cu->log2_width : cu->log2_height);
     for (int32_t i = 0, start = 0; i < cu->tu_count; i++) {
         const int32_t size = !quarter ? side / cu->tu_count : i == cu->sbt_second ? side / 4 : 3 * side / 4;
-        tus[i] = vertical ? make_unit(cu->x + start, cu->y, size, 1 << cu->log2_height)
-                          : make_unit(cu->x, cu->y + start, 1 << cu->log2_width, size);
+        if (vertical)
+            set_unit(&tus[i], cu->x + start, cu->y, size, 1 << cu->log2_height);
+        else
+            set_unit(&tus[i], cu->x, cu->y + start, 1 << cu->log2_width, size);
         start += size;
     }
 }
@@ -153,6 +159,8 @@ void parse_transform_tree(SliceParser *p, CodingUnit *cu, bool quarter)
     cu->tu_count = (uint8_t)count;
     if (cu->isp || cu->sbt)
         cut_units(tus, cu, (Cut)(cu->isp ? cu->isp : cu->sbt), quarter);
+    else if (count == 1)
+        set_unit(tus, cu->x, cu->y, 1 << w, 1 << h);
     else
         tile_units(tus, cu->x, cu->y, w, h, max_log2);
     for (int32_t i = 0; i < count && cu->coded && !p->state.failed; i++)
