@@ -146,7 +146,7 @@ static void predict_angular(const Dsp *dsp, IntraBlock *b)
     };
     for (int32_t i = 1; i <= -((lines + b->ref_line) * angle >> 5) - b->ref_line; i++)
         main[-i] = side[min32(round_shift(i * angular.inverse_angle, 9), lines)];
-    
+
     if (b->may_pdpc && angle >= 0)
         angular.pdpc_scale =
             angle ? min32(2, floor_log2(lines) - floor_log2(3 * angular.inverse_angle - 2) + 8) : (area_log2 - 2) >> 2;

@@ -57,7 +57,7 @@ typedef struct Job {
     /* Under the scheduler's lock. */
     int32_t done[STAGES]; /* CTU rows. */
     bool parsing, hashing;
-    int32_t started_rows;
+    int32_t workers, started_rows;
     Workspace *building; /* The rows that are started and not done, from the top. */
     struct Job *next;
 } Job;

@@ -3,6 +3,7 @@
 enum { WORKER_STACK_BYTES = 1 << 20 };
 /* How many luma columns a step builds before it lets the row below follow. */
 enum { STEP_WIDTH = 4 * MAX_CTB };
+enum { PARSER_LEAD = 2 }; /* CTU rows. */
 
 typedef struct Step {
     Job *job; /* NULL if there is no step. */
@@ -57,24 +58,34 @@ static bool may_parse(const Job *job)
            (job_collocated_row(job) < 0 || job_collocated_row(job) < job->collocated->motion_rows);
 }
 
-/* The row that the thread has in its cache comes first. Then the oldest picture, and in it the latest stage: that
- * frees memory soonest. But where other threads wait for the parser, it goes first. */
+/* The latest stage first: that frees memory soonest, and finds its data in the cache. But where threads share a
+ * picture, the parser keeps ahead, since it cannot be shared. */
+static Step step_of(const Scheduler *scheduler, Job *job, bool shared)
+{
+    const Step parsing = {may_parse(job) ? job : NULL, STAGE_PARSE, NULL, 0};
+    if (parsing.job && shared && job->done[STAGE_PARSE] - job->started_rows < PARSER_LEAD)
+        return parsing;
+    if (!job->hashing && job->done[STAGE_HASH] < job->done[STAGE_BUILD])
+        return (Step){.job = job, .stage = STAGE_HASH};
+    Step step = continue_row(job, NULL);
+    if (!step.job)
+        step = start_row(scheduler, job);
+    return step.job ? step : parsing;
+}
+
+/* The row that the thread has in its cache comes first. Then the oldest picture that no other thread is at, so that
+ * records and samples seldom change cores; and only then the oldest of all. */
 static Step find_step(const Scheduler *scheduler, const Workspace *last)
 {
     Step step = {0};
     for (Job *job = scheduler->jobs; job && last && !step.job; job = job->next)
         step = continue_row(job, last);
-    for (Job *job = scheduler->jobs; job && !step.job; job = job->next) {
-        if (may_parse(job) && job->done[STAGE_PARSE] - job->started_rows < min32(scheduler->threads - 1, 2) * 2)
-            return (Step){.job = job, .stage = STAGE_PARSE};
-        if (!job->hashing && job->done[STAGE_HASH] < job->done[STAGE_BUILD])
-            return (Step){.job = job, .stage = STAGE_HASH};
-        step = continue_row(job, NULL);
-        if (!step.job)
-            step = start_row(scheduler, job);
-        if (!step.job && may_parse(job))
-            step = (Step){.job = job, .stage = STAGE_PARSE};
-    }
+    for (Job *job = scheduler->jobs; job && !step.job; job = job->next)
+        if (!job->workers)
+            step = step_of(scheduler, job, scheduler->sleepers > 0);
+    for (Job *job = scheduler->jobs; job && !step.job; job = job->next)
+        if (job->workers)
+            step = step_of(scheduler, job, true);
     return step;
 }
 
@@ -164,12 +175,14 @@ static void work_once(Worker *worker)
         scheduler->sleepers--;
         return;
     }
+    step.job->workers++;
     if (step.stage == STAGE_PARSE)
         parse(scheduler, step.job);
     else if (step.stage == STAGE_BUILD)
         build(worker, step);
     else
         hash(scheduler, step.job);
+    step.job->workers--;
     /* The caller may be waiting for this. */
     if (step.job == scheduler->jobs && is_complete(step.job))
         pthread_cond_broadcast(&scheduler->changed);
