@@ -85,19 +85,39 @@ ALWAYS_INLINE void context_update(Context *context, uint32_t bin)
     context->slow = (uint16_t)(slow - (slow >> context->slow_shift) + ((16383 & ones) >> context->slow_shift));
 }
 
-/* 9.3.4.3.2, without a branch on the outcome. */
-ALWAYS_INLINE bool cabac_decision(Cabac *c, Context *context)
+/* 9.3.4.3.2 short of the context's update, without a branch on the outcome. From one range to the next is the longest
+ * chain of dependent steps in the parser, so all that needs only the context is kept off it. */
+ALWAYS_INLINE bool cabac_decide(Cabac *c, const Context *context)
 {
-    const uint64_t lps = (uint64_t)context_lps_range(context, (uint32_t)(c->range >> 60)) << CABAC_SCALE;
-    const uint64_t mps = c->range - lps;
-    const uint32_t unlikely = c->value >= mps;
-    const uint64_t mask = -(uint64_t)unlikely;
-    const uint32_t bin = context_mps(context) ^ unlikely;
-    const uint64_t range = mps ^ ((mps ^ lps) & mask);
+    const uint64_t least = (uint64_t)4 << CABAC_SCALE;
+    const int32_t state = (int32_t)((context->slow + 16U * context->fast) << 17), likely_ones = state >> 31;
+    const uint64_t share = (uint64_t)((uint32_t)(state ^ likely_ones) >> 26) << (CABAC_SCALE - 1);
+    const uint64_t excess = (c->range >> 60) * share & UINT64_MAX << CABAC_SCALE;
+    const uint64_t mps = c->range - least - excess;
+    const uint64_t likely = -(uint64_t)(c->value < mps);
+    const uint64_t lps = least + excess, range = lps ^ ((mps ^ lps) & likely);
     const int32_t shift = __builtin_clzll(range);
-    c->value -= mps & mask;
+    c->value -= mps & ~likely;
     c->range = range << shift;
     cabac_advance(c, shift);
+    return (int32_t)likely == likely_ones;
+}
+
+/* For a bin that the caller branches on. The processor then guesses the update along with the branch. */
+ALWAYS_INLINE bool cabac_decision(Cabac *c, Context *context)
+{
+    if (cabac_decide(c, context)) {
+        context_update(context, 1);
+        return true;
+    }
+    context_update(context, 0);
+    return false;
+}
+
+/* For a bin that the caller only computes with. */
+ALWAYS_INLINE bool cabac_decision_as_number(Cabac *c, Context *context)
+{
+    const bool bin = cabac_decide(c, context);
     context_update(context, bin);
     return bin;
 }

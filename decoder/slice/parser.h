@@ -44,7 +44,9 @@ enum { LEVEL_STRIDE = MAX_CODED + 4, LEVEL_ORIGIN = 2 * LEVEL_STRIDE + 2, LEVEL_
 /* 6.5.2 for sides of up to 16 and at most 64 places: x, y and y * LEVEL_STRIDE + x of each, and the way back. */
 typedef struct DiagonalScan {
     uint8_t x[64], y[64], index_at[64];
+    uint8_t distance[64]; /* x + y */
     uint16_t level_offset[64];
+    uint16_t place[64]; /* As in a Coefficient. */
 } DiagonalScan;
 
 typedef struct Scans {

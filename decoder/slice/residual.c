@@ -60,20 +60,24 @@ ALWAYS_INLINE int32_t parse_last_suffix(Bins *b, ElementId element, int32_t pref
  * block's last significant position if that is in this subblock, else -1. */
 ALWAYS_INLINE int32_t parse_flags(Bins *b, BlockState *s, Subblock *sub, int32_t n, int32_t last, bool needs_one)
 {
-    /* 9.3.4.2.8 and 9.3.4.2.9, by distance from the DC position. */
-    static const uint8_t SIG_BASE[2][11] = {{8, 8, 4, 4, 4, 0, 0, 0, 0, 0, 0},
-                                            {40, 40, 36, 36, 36, 36, 36, 36, 36, 36, 36}};
-    static const uint8_t LEVEL_BASE[2][11] = {{16, 11, 11, 6, 6, 6, 6, 6, 6, 6, 1},
-                                              {27, 22, 22, 22, 22, 22, 22, 22, 22, 22, 22}};
-    static const uint8_t STATE_BASE[2][4] = {{0, 0, 12, 24}, {0, 0, 8, 16}};
+    /* 9.3.4.2.8 and 9.3.4.2.9, by distance from the DC position: the first context of each kind of flag. */
+    enum { FAR = 10, DISTANCES = FAR + SUBBLOCK_MAX };
+    static const uint8_t BASES[2][2][DISTANCES] = {
+        {{8, 8, 4, 4, 4}, {15, 10, 10, 5, 5, 5, 5, 5, 5, 5}},
+        {{4, 4}, {5}},
+    };
+    static const uint8_t STATE_BASE[2][4] = {{0, 0, 12, 24}, {36, 36, 44, 52}};
+    const uint8_t *const bases = (const uint8_t *)&BASES[s->chroma] + min32(sub->x + sub->y, FAR);
+    const int32_t level_base = 21 * s->chroma;
+    /* The position whose sig_coeff_flag is not sent. */
+    int32_t inferred = last >= 0 ? last : needs_one ? 0 : -1;
     for (; n >= 0 && s->bins_left >= 4; n--) {
-        const int32_t at = s->scan->level_offset[n],
-                      distance = min32(sub->x + sub->y + s->scan->x[n] + s->scan->y[n], 10);
+        const int32_t at = s->scan->level_offset[n];
+        const uint8_t *base = bases + s->scan->distance[n];
         uint16_t *neighbourhood = &sub->neighbourhoods[at];
         const int32_t sums = *neighbourhood;
-        if (n != last && (n > 0 || !needs_one || sub->count)) {
-            const int32_t context = SIG_BASE[s->chroma][distance] + STATE_BASE[s->chroma][s->quantizer] +
-                                    min32(((sums & 0xff) + 1) >> 1, 3);
+        if (n != inferred) {
+            const int32_t context = base[0] + STATE_BASE[s->chroma][s->quantizer] + min32(((sums & 0xff) + 1) >> 1, 3);
             s->bins_left--;
             if (!bins_flag_inline(b, EL_sig_coeff_flag, CTX_sig_coeff_flag + context)) {
                 advance_quantizer(s, 0);
@@ -81,12 +85,13 @@ ALWAYS_INLINE int32_t parse_flags(Bins *b, BlockState *s, Subblock *sub, int32_t
             }
         }
         const int32_t context =
-            n == last ? 21 * s->chroma : LEVEL_BASE[s->chroma][distance] + min32(sums >> NEIGHBOURHOOD_EXCESS, 4);
+            level_base + (n == last ? 0 : 1 + base[DISTANCES] + min32(sums >> NEIGHBOURHOOD_EXCESS, 4));
         int32_t level = 1;
+        inferred = -1;
         s->bins_left--;
         if (bins_flag_inline(b, EL_abs_level_gtx_flag, CTX_abs_level_gtx_flag + context)) {
-            level = 2 + bins_flag_inline(b, EL_par_level_flag, CTX_par_level_flag + context);
-            const bool large = bins_flag_inline(b, EL_abs_level_gtx_flag, CTX_abs_level_gtx_flag + 32 + context);
+            level = 2 + parse_number_flag(b, EL_par_level_flag, CTX_par_level_flag + context);
+            const bool large = parse_number_flag(b, EL_abs_level_gtx_flag, CTX_abs_level_gtx_flag + 32 + context);
             level += 2 * large;
             sub->large |= (uint32_t)large << sub->count;
             s->bins_left -= 2;
@@ -179,7 +184,7 @@ ALWAYS_INLINE void emit_coefficients(Bins *b, const BlockState *s, const Subbloc
         const int32_t magnitude =
             (sub->levels[s->scan->level_offset[n]] << doubling) - (int32_t)(sub->odd_quantizer >> i & 1);
         out[i] = make_coefficient(b->state, (magnitude ^ -negative) + negative,
-                                  origin + s->scan->y[n] * MAX_CODED + s->scan->x[n], s->range_log2);
+                                  origin + s->scan->place[n], s->range_log2);
     }
 }
 

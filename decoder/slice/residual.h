@@ -29,6 +29,14 @@ static inline SubblockGrid subblock_grid(const Scans *scans, int32_t w, int32_t 
         sub_w, sub_h, w - sub_w, h - sub_h, &scans->by_size[sub_w][sub_h], &scans->by_size[w - sub_w][h - sub_h]};
 }
 
+/* bins_flag_inline for a flag that is hard to guess and decides no branch. */
+ALWAYS_INLINE bool parse_number_flag(Bins *b, ElementId element, int32_t context)
+{
+    if (SOURCE_OF(b) || TRACED(b))
+        return bins_flag_inline(b, element, context);
+    return cabac_decision_as_number(&b->cabac, &b->state->contexts[context]);
+}
+
 /* 9.3.3.11: a unary prefix, whose first steps are Rice codes and whose later ones double, up to a cap. */
 enum { RICE_STEPS = 4 };
 

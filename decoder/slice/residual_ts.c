@@ -25,11 +25,11 @@ ALWAYS_INLINE int32_t parse_first_flags(Bins *b, TsState *s, int32_t *levels)
         any = true;
         /* 9.3.4.2.10 */
         const int32_t signs = sign32(left) + sign32(above), sign_context = (signs != 0) + (signs < 0) + 3 * s->bdpcm;
-        const bool negative = bins_flag_inline(b, EL_coeff_sign_flag, CTX_coeff_sign_flag + sign_context);
+        const bool negative = parse_number_flag(b, EL_coeff_sign_flag, CTX_coeff_sign_flag + sign_context);
         int32_t magnitude = 1;
         s->bins_left -= 2;
         if (bins_flag_inline(b, EL_abs_level_gtx_flag, CTX_abs_level_gtx_flag + 64 + (s->bdpcm ? 3 : near))) {
-            magnitude = 2 + bins_flag_inline(b, EL_par_level_flag, CTX_par_level_flag + 32);
+            magnitude = 2 + parse_number_flag(b, EL_par_level_flag, CTX_par_level_flag + 32);
             s->bins_left--;
         }
         *level = negative ? -magnitude : magnitude;
@@ -78,7 +78,7 @@ ALWAYS_INLINE int32_t parse_subblock(Bins *b, TsState *s, int32_t *levels, int32
             magnitude = magnitude == 1 ? predicted : magnitude - 1;
         *level = negative ? -magnitude : magnitude;
         out[count++] =
-            make_coefficient(b->state, *level, origin + s->scan->y[n] * MAX_CODED + s->scan->x[n], s->range_log2);
+            make_coefficient(b->state, *level, origin + s->scan->place[n], s->range_log2);
     }
     return count;
 }

@@ -11,6 +11,8 @@ static void init_scan(DiagonalScan *scan, int32_t width, int32_t height)
             scan->x[n] = (uint8_t)x;
             scan->y[n] = (uint8_t)y;
             scan->index_at[y * width + x] = (uint8_t)n;
+            scan->distance[n] = (uint8_t)diagonal;
+            scan->place[n] = (uint16_t)(y * MAX_CODED + x);
             scan->level_offset[n] = (uint16_t)(y * LEVEL_STRIDE + x);
         }
 }
