@@ -185,17 +185,25 @@ static inline uint8_t luma_length(const EdgeSide *side, const EdgeSide *other)
     return side->size <= 4 || other->size <= 4 ? 1 : side->size < 32 ? 3 : has_subblock_motion(side->cu) ? 5 : 7;
 }
 
-/* One luma transform edge of a CU, in stretches over which only motion changes. */
-ALWAYS_INLINE void add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t across, bool by_motion,
+static inline bool is_only_predicted(const CodingUnit *cu)
+{
+    return cu->mode == MODE_INTER && !cu->coded;
+}
+
+/* One luma transform edge of a CU, in stretches over which only motion changes. False if that is all that differs
+ * across it, so that chroma needs no filter. */
+ALWAYS_INLINE bool add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t across, bool by_motion,
                                  bool horizontal)
 {
     const int32_t start = horizontal ? cu->x : cu->y,
                   end = start + (1 << (horizontal ? cu->log2_width : cu->log2_height));
     const uint8_t longest_p = horizontal && across == pass->ctu_start ? 3 : 7;
+    bool only_predicted = is_only_predicted(cu);
     for (int32_t along = start, next; along < end; along = next) {
         const EdgeSide q = side_at(cu, pass->slice, across, along, horizontal, false),
                        p = side_before(pass, cu, across, along, horizontal, false);
         next = (min32(p.end, q.end) + 3) & ~3;
+        only_predicted &= is_only_predicted(p.cu);
         const int32_t strength = residual_strength(&p, &q, 0), count = (next - along) >> 2;
         const uint32_t units = strength > 0                ? first_units(count)
                                : strength < 0 && by_motion ? compare_motion(&p, &q, count, horizontal)
@@ -208,6 +216,7 @@ ALWAYS_INLINE void add_luma_edge(const Pass *pass, const CodingUnit *cu, int32_t
                                .keep_q = cu->mode == MODE_PLT};
         add_luma_segments(pass, s, (p.cu->qp_y + cu->qp_y + 1) >> 1, abs32(strength), q.x, q.y, units, horizontal);
     }
+    return !only_predicted;
 }
 
 /* Whether the vectors of neighbouring subblocks can be half a sample apart. */
@@ -307,12 +316,14 @@ ALWAYS_INLINE void add_cu_edges(const Pass *pass, const CodingUnit *cu, bool hor
         transform |= (uint64_t)(offset % 4 == 0) << offset / 4;
     }
     const uint64_t motion = has_subblock_motion(cu) ? 0x55555555 & (far_side - 1) : 1;
+    bool has_chroma_edges = cu->tree == DUAL_TREE_CHROMA;
     for (uint64_t edges = cu->tree != DUAL_TREE_CHROMA ? transform & on : 0; edges; edges &= edges - 1)
-        add_luma_edge(pass, cu, start + 4 * __builtin_ctzll(edges), motion & edges & -edges, horizontal);
+        has_chroma_edges |=
+            add_luma_edge(pass, cu, start + 4 * __builtin_ctzll(edges), motion & edges & -edges, horizontal);
     if (motion & ~transform & on)
         add_subblock_edges(pass, cu, motion & ~transform & on, transform | far_side);
     const Format *format = &pass->sps->format;
-    if (cu->tree == DUAL_TREE_LUMA || format->components == 1)
+    if (!has_chroma_edges || cu->tree == DUAL_TREE_LUMA || format->components == 1)
         return;
     const int32_t grid = 8 << (horizontal ? format->shift_y[1] : format->shift_x[1]);
     for (uint64_t edges = (cu->isp ? 1 : transform) & on; edges; edges &= edges - 1) {

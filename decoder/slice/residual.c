@@ -183,8 +183,8 @@ ALWAYS_INLINE void emit_coefficients(Bins *b, const BlockState *s, const Subbloc
         const int32_t n = sub->positions[i], negative = (int32_t)(signs >> (count - 1 - i) & 1);
         const int32_t magnitude =
             (sub->levels[s->scan->level_offset[n]] << doubling) - (int32_t)(sub->odd_quantizer >> i & 1);
-        out[i] = make_coefficient(b->state, (magnitude ^ -negative) + negative,
-                                  origin + s->scan->place[n], s->range_log2);
+        out[i] =
+            make_coefficient(b->state, (magnitude ^ -negative) + negative, origin + s->scan->place[n], s->range_log2);
     }
 }
 

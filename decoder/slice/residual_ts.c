@@ -77,8 +77,7 @@ ALWAYS_INLINE int32_t parse_subblock(Bins *b, TsState *s, int32_t *levels, int32
         if (!s->bdpcm && n < first_pass && magnitude <= predicted)
             magnitude = magnitude == 1 ? predicted : magnitude - 1;
         *level = negative ? -magnitude : magnitude;
-        out[count++] =
-            make_coefficient(b->state, *level, origin + s->scan->place[n], s->range_log2);
+        out[count++] = make_coefficient(b->state, *level, origin + s->scan->place[n], s->range_log2);
     }
     return count;
 }
