@@ -62,7 +62,7 @@ static ExitStatus load_and_run(Certification *plan, const ReportFiles *files, ch
             if (strcmp(other->name, suite->name) == 0)
                 status = complain("%s and %s are both called \"%s\"", other->path, suite->path, suite->name);
     }
-    if (status == EXIT_FINE)
+    if (suites && status == EXIT_FINE)
         status = run_suites(plan, files);
     for (size_t i = 0; i < plan->suite_count; i++)
         suite_free(&suites[i]);

@@ -109,7 +109,7 @@ static cJSON *conclude(const Observed *seen, const Session *session, const char 
     if (session->failure[0] && !first)
         return set_outcome(seen->entry, session->unreadable ? OUTCOME_MISSING : OUTCOME_UNSUPPORTED, "%s",
                            session->failure);
-    if (first && first->rule != expected && first->rule->severity == VET266_UNSUPPORTED)
+    if (first && first->rule->severity == VET266_UNSUPPORTED && first->rule != expected)
         return set_outcome(seen->entry, OUTCOME_UNSUPPORTED, "%s", first->message);
     if (seen->container_fault[0] && !c->ignores_findings)
         return set_outcome(seen->entry, OUTCOME_ERROR, "container error: %s", seen->container_fault);

@@ -1,6 +1,7 @@
 #!/bin/bash
 # What the test scripts share. Each is given the vet266 program, and runs in the project's root.
 # shellcheck disable=SC2034
+set -E
 vet266=$(realpath "$1")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

@@ -10,14 +10,16 @@ typedef struct Wanted {
     int64_t poc, poc_mask;
 } Wanted;
 
-static void list_wanted(const Decoder *d, const RefList *list, Wanted wanted[MAX_RPL_ENTRIES])
+/* Returns the number of entries. */
+static int32_t list_wanted(const Decoder *d, const RefList *list, Wanted wanted[MAX_RPL_ENTRIES])
 {
     const Vet266Picture *current = &d->job->picture->view;
     const Sps *sps = d->ph.layout->sps;
     const Vps *vps = d->store.vps[sps->sps_video_parameter_set_id].set;
     const int64_t cycle = (int64_t)1 << sps->poc_lsb_bits;
     int64_t base = current->poc;
-    for (int32_t j = 0; j < list->rpl.num_ref_entries; j++) {
+    int32_t j = 0;
+    for (; j < list->rpl.num_ref_entries; j++) {
         const RplEntry *entry = &list->rpl.entries[j];
         wanted[j] = (Wanted){entry->kind, current->layer, current->poc, -1};
         if (entry->kind == REF_SHORT_TERM) {
@@ -33,14 +35,13 @@ static void list_wanted(const Decoder *d, const RefList *list, Wanted wanted[MAX
             wanted[j].poc_mask = cycle - 1;
         }
     }
+    return j;
 }
 
 static int32_t list_all_wanted(const Decoder *d, const SliceHeader *sh, Wanted wanted[2 * MAX_RPL_ENTRIES])
 {
-    const RefList *lists = sh->shared.lists;
-    list_wanted(d, &lists[0], wanted);
-    list_wanted(d, &lists[1], wanted + lists[0].rpl.num_ref_entries);
-    return lists[0].rpl.num_ref_entries + lists[1].rpl.num_ref_entries;
+    const int32_t first = list_wanted(d, &sh->shared.lists[0], wanted);
+    return first + list_wanted(d, &sh->shared.lists[1], wanted + first);
 }
 
 static bool matches(const Decoder *d, const Picture *picture, const Wanted *wanted)
@@ -228,8 +229,8 @@ void resolve_references(Decoder *d, Reader *r, Slice *slice)
     COVER(d->coverage, slice->header.type == SLICE_I ? "7.3.2.14 7.4.3.14 8.3.2" : "7.3.2.14 7.4.3.14 8.3.2 8.3.6");
     for (int32_t list = 0; list < 2; list++) {
         Wanted wanted[MAX_RPL_ENTRIES];
-        list_wanted(d, &shared->lists[list], wanted);
-        for (int32_t i = 0; i < shared->lists[list].rpl.num_ref_entries && !r->failed; i++) {
+        const int32_t count = list_wanted(d, &shared->lists[list], wanted);
+        for (int32_t i = 0; i < count && !r->failed; i++) {
             Picture *picture = find_picture(d, &wanted[i]);
             const bool active = i < slice->header.active_refs[list];
             if (d->settings.all_rules && picture)

@@ -134,7 +134,7 @@ void decode_slice(Decoder *d, Reader *r, const NalHeader *nal)
         if (d->job)
             d->job->damaged |= d->lost_slices > 0;
     }
-    if (d->state == DECODING && !r->failed && add_slice(d, r, nal, slice))
+    if (d->job && !r->failed && add_slice(d, r, nal, slice))
         return;
     pool_release(slice);
     d->lost_slices++;

@@ -40,7 +40,7 @@ static Motion average_motion(const Motion *a, const Motion *b)
     Motion average = {.half_sample = a->half_sample && b->half_sample};
     for (int32_t i = 0; i < 2; i++) {
         const Mv sum = add_mv(a->mv[i], b->mv[i]);
-        average.ref_idx[i] = a->ref_idx[i] >= 0 ? a->ref_idx[i] : b->ref_idx[i];
+        average.ref_idx[i] = (a->ref_idx[i] >= 0 ? a : b)->ref_idx[i];
         average.mv[i] = a->ref_idx[i] >= 0 && b->ref_idx[i] >= 0 ? shift_mv_down(sum, 1) : sum;
     }
     return average;

@@ -39,7 +39,7 @@ static inline void parse_runs(Bins *bins, PaletteScan *scan, PaletteGroup *group
             scan->run_copies = 0;
             group->new_index |= (uint32_t)!scan->copies_above << i;
         }
-        group->copies_above |= (uint32_t)scan->copies_above << i;
+        group->copies_above |= scan->copies_above ? 1U << i : 0;
     }
 }
 

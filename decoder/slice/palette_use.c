@@ -12,6 +12,7 @@ void note_palette_use(Vet266PaletteUse *use, const Palette *palette, const Palet
     use->samples += (uint64_t)samples;
     use->escapes += (uint64_t)palette->escape_count;
     for (int32_t i = 0; i < palette->escape_count; i++)
-        use->max_escape_bins = max32(use->max_escape_bins, escape_bins(&palette->shape, palette->escapes[i].component,
-                                                                       palette->escapes[i].value));
+        use->max_escape_bins =
+            max32(use->max_escape_bins, escape_bins(&palette->shape, (int32_t)palette->escapes[i].component,
+                                                    (int32_t)palette->escapes[i].value));
 }

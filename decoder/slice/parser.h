@@ -131,7 +131,7 @@ bool cclm_allowed(const SliceParser *p, const Node *node);
 
 /* Fills list[0..last]. */
 void derive_merge_candidates(const SliceParser *p, const CodingUnit *cu, int32_t last,
-                             Motion list[MAX_MERGE_CANDIDATES]);
+                             Motion entries[MAX_MERGE_CANDIDATES]);
 void add_merge_difference(const SliceParser *p, Motion *motion, int32_t distance_idx, int32_t direction_idx);
 void derive_geometric_motion(SliceParser *p, CodingUnit *cu, int32_t partition, int32_t first, int32_t second);
 void remember_motion(History *history, const Motion *motion);

@@ -59,11 +59,10 @@ void check_pps_claim(const Reporter *reporter, const Claim *claim, const Picture
 void check_picture_claim(const Verifier *v, const Reporter *reporter, const Claim *claim,
                          const PictureContext *context);
 void check_slice_claim(const Verifier *v, const Reporter *reporter, const Claim *claim);
-void check_sps_constraints(const Reporter *reporter, const Ptl *ptl, const PictureContext *context);
-void check_pps_constraints(const Reporter *reporter, const Ptl *ptl, const PictureContext *context);
-void check_picture_constraints(const Verifier *v, const Reporter *reporter, const Ptl *ptl,
-                               const PictureContext *context);
-void check_slice_constraints(const Verifier *v, const Reporter *reporter, const Ptl *ptl, const SliceHeader *sh);
+void check_sps_constraints(const Reporter *at, const Ptl *ptl, const PictureContext *context);
+void check_pps_constraints(const Reporter *at, const Ptl *ptl, const PictureContext *context);
+void check_picture_constraints(const Verifier *v, const Reporter *at, const Ptl *ptl, const PictureContext *context);
+void check_slice_constraints(const Verifier *v, const Reporter *at, const Ptl *ptl, const SliceHeader *sh);
 
 /* ---- verify/order.c ---- */
 void check_picture_order(LayerHistory *history, const Reporter *reporter, const PictureContext *context);

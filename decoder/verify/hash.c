@@ -91,7 +91,7 @@ bool compare_hashes(const Reporter *reporter, const PictureHash *decoded, const 
     const int32_t size = hash_bytes(sent->type), single = decoded->components == 1;
     check_range(reporter, RULE_SEI_HASH_COMPONENTS, "dph_sei_single_component_flag", sent->components == 1, single,
                 single);
-    for (int32_t c = 0; c < min32(decoded->components, sent->components); c++) {
+    for (int32_t c = 0; c < COUNT_OF(COMPONENTS) && c < min32(decoded->components, sent->components); c++) {
         char ours[2 * MAX_HASH_BYTES + 1], theirs[2 * MAX_HASH_BYTES + 1];
         if (memcmp(decoded->value[c], sent->value[c], (size_t)size) != 0) {
             report(reporter, RULE_SEI_PICTURE_HASH, hash_element(sent->type),
