@@ -58,9 +58,10 @@ ALWAYS_INLINE EdgeSide side_before(const Pass *pass, const CodingUnit *cu, int32
                    chroma);
 }
 
-static inline bool far_apart(Mv a, Mv b)
+/* 1 if the vectors are half a sample apart, else 0: a number, so that several take one branch. */
+static inline uint32_t far_apart(Mv a, Mv b)
 {
-    return ((uint32_t)(a.x - b.x + 7) > 14) | ((uint32_t)(a.y - b.y + 7) > 14);
+    return (uint32_t)((uint32_t)(a.x - b.x + 7) > 14) | (uint32_t)((uint32_t)(a.y - b.y + 7) > 14);
 }
 
 static inline const Frame *frame_of(const Slice *slice, const Motion *m, int32_t list)
