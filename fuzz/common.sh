@@ -4,9 +4,10 @@ set -euo pipefail
 shopt -s nullglob
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export UBSAN_OPTIONS=print_stacktrace=1:report_error_type=1
-# Inputs start at full length, since a stream is of no use in part; and quick ones get more turns.
+# Inputs start at full length, since a stream is of no use in part; and quick ones get more turns. With the usual
+# threshold, keeping track of rare features takes a third of the time.
 # shellcheck disable=SC2034
-LIBFUZZER_OPTIONS=(-len_control=0 -entropic_scale_per_exec_time=1)
+LIBFUZZER_OPTIONS=(-len_control=0 -entropic_scale_per_exec_time=1 -entropic_feature_frequency_threshold=7)
 
 all_targets() { for source in fuzz/*.c; do basename "$source" .c; done; }
 

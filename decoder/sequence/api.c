@@ -122,8 +122,9 @@ static void stop_if_needed(Decoder *d)
         d->lockstep && d->job && (d->job->log.has_refusal || (d->settings.strict && d->job->log.has_error));
     if (!slice_failed && !d->log.has_refusal && !(d->settings.strict && d->log.has_error))
         return;
-    /* The rest of the picture is not missing from the stream. */
-    if (d->job && (d->job->unclaimed || d->job->damaged)) {
+    /* The rest of the picture is not missing from the stream. Only strict decoding is sure to have parsed its slices by
+     * now, so only that may ask whether they were sound. */
+    if (d->job && (d->job->unclaimed || slice_failed || (d->settings.strict && d->job->damaged))) {
         d->job->damaged = true;
         d->output = false;
     }
