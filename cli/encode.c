@@ -14,6 +14,9 @@
 
 enum { NOT_GIVEN = INT32_MIN };
 
+/* The words of --matrix. */
+enum { PLANES_GBR, PLANES_BT709, PLANES_UNNAMED_GBR };
+
 /* The options as they were typed. */
 typedef struct Request {
     const char *input, *output, *size;
@@ -94,6 +97,8 @@ static ExitStatus encode_source(Request *request, PictureSource *source)
         return complain("--matrix is for PNG, and %s is not", request->input);
     request->settings.format = source->format;
     request->settings.display = source->display;
+    if (request->matrix == PLANES_UNNAMED_GBR)
+        request->settings.display.matrix_coefficients = COLOUR_UNSPECIFIED;
     const char *refusal = encoder_refusal(&request->settings);
     if (refusal)
         return complain("%s, %dx%d with %d bits: %s", request->input, source->format.width, source->format.height,
@@ -117,7 +122,7 @@ static ExitStatus encode_file(Request *request)
         return complain("--size takes a width and a height, such as 1920x1080, not '%s'", request->size);
     PictureSource source = {
         .file = strcmp(request->input, "-") == 0 ? stdin : fopen(request->input, "rbe"),
-        .as_ycbcr = request->matrix == 1,
+        .as_ycbcr = request->matrix == NOT_GIVEN ? !request->settings.lossless : request->matrix == PLANES_BT709,
         .format =
             make_format(width, height, request->chroma == NOT_GIVEN ? VET266_CHROMA_420 : (Vet266Chroma)request->chroma,
                         request->depth == NOT_GIVEN ? 8 : request->depth),
@@ -140,7 +145,7 @@ static ExitStatus run(int32_t argc, char **argv)
         INTEGER_OPTION("--qp", &request.settings.qp, -MAX_QP_BD_OFFSET, MAX_QP),
         FLAG_OPTION("--lossless", &request.settings.lossless),
         CHOICE_OPTION("--escape", &request.settings.escape, ESCAPE_CHOICES),
-        CHOICE_OPTION("--matrix", &request.matrix, "gbr|bt709"),
+        CHOICE_OPTION("--matrix", &request.matrix, "gbr|bt709|none"),
         TEXT_OPTION("--size", &request.size),
         CHOICE_OPTION("--chroma", &request.chroma, "400|420|422|444"),
         INTEGER_OPTION("--depth", &request.depth, 8, MAX_BIT_DEPTH),
@@ -155,7 +160,7 @@ static ExitStatus run(int32_t argc, char **argv)
         return complain("encode takes an input, an output, and --qp or --lossless, as in: "
                         "vet266 encode screen.png -o screen.266 --qp 12");
     request.input = argv[0];
-    if (request.settings.lossless && request.matrix == 1)
+    if (request.settings.lossless && request.matrix == PLANES_BT709)
         return complain("--matrix bt709 rounds the colours, so it cannot be --lossless");
     if (request.json && strcmp(request.output, "-") == 0)
         return complain("--json and the stream cannot both go to stdout");
@@ -173,7 +178,8 @@ const Command encode_command = {
     "  --qp N             -6 * (bit depth - 8) to 63\n"
     "  --lossless         give back the input exactly, whatever --qp says\n"
     "  --escape CODING    palette escape coding: eg5 (H.266, the default), eg3 or fixed\n"
-    "  --matrix NAME      for PNG: gbr (the default) codes its own planes, bt709 makes full-range YCbCr 4:4:4\n"
+    "  --matrix NAME      for PNG: bt709 (the default) makes full-range YCbCr 4:4:4; gbr (the default with\n"
+    "                     --lossless) codes its own planes; none does too, but does not say that they are RGB\n"
     "  --size WxH         for raw planes\n"
     "  --chroma FORMAT    for raw planes: 400, 420 (the default), 422 or 444\n"
     "  --depth N          for raw planes: 8 (the default) to 16; above 8, two bytes a sample, the low one first\n"

@@ -8,17 +8,17 @@
 
 #include "cli/options.h"
 
-enum { MAX_LINE = 1024, UNSPECIFIED = 2 };
+enum { MAX_LINE = 1024 };
 
 bool picture_source_fail(PictureSource *source, const char *format, ...)
 {
+    const int32_t error = errno;
     va_list arguments;
     va_start(arguments, format);
-    if (ferror(source->file))
-        snprintf(source->error, sizeof source->error, "%s", strerror(errno));
-    else
-        vsnprintf(source->error, sizeof source->error, format, arguments);
+    vsnprintf(source->error, sizeof source->error, format, arguments);
     va_end(arguments);
+    if (ferror(source->file))
+        snprintf(source->error, sizeof source->error, "%s", strerror(error));
     return false;
 }
 
@@ -145,9 +145,9 @@ static size_t lay_out_planes(PictureSource *source)
 
 bool picture_source_start(PictureSource *source)
 {
-    source->display = (Vet266Display){.colour_primaries = UNSPECIFIED,
-                                      .transfer_characteristics = UNSPECIFIED,
-                                      .matrix_coefficients = UNSPECIFIED,
+    source->display = (Vet266Display){.colour_primaries = COLOUR_UNSPECIFIED,
+                                      .transfer_characteristics = COLOUR_UNSPECIFIED,
+                                      .matrix_coefficients = COLOUR_UNSPECIFIED,
                                       .chroma_left = true};
     source->start_size = fread(source->start, 1, sizeof source->start, source->file);
     if (!source->start_size)

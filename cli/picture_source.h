@@ -4,6 +4,9 @@
 #include "base/frame.h"
 #include "cli/cli.h"
 
+/* Rec. ITU-T H.273 */
+enum { COLOUR_UNSPECIFIED = 2 };
+
 typedef enum SourceKind { SOURCE_RAW, SOURCE_Y4M, SOURCE_PNG } SourceKind;
 
 typedef struct PictureSource {

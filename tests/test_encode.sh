@@ -27,13 +27,13 @@ desktop=bench/escape-pictures/desktop_352x200_444_8bit.yuv
 for shape in "1x1 444 3" "67x9 444 1809" "10x6 420 90" "6x7 422 84"; do
     read -r size chroma bytes <<<"$shape"
     dd if="$desktop" of="$work/in.yuv" bs="$bytes" skip=20 count=2 status=none
-    encode - --size "$size" --chroma "$chroma" --lossless -o - <"$work/in.yuv" | decode - -o - | cmp - "$work/in.yuv"
+    encode - --size "$size" --chroma "$chroma" --lossless -o - < <(cat "$work/in.yuv") | decode - -o - | cmp - "$work/in.yuv"
 done
 
 # Y4M keeps its header through a pipe, and PNG its pixels, at 8 and 16 bits.
 { echo "YUV4MPEG2 W32 H16 F30000:1001 Ip A4:3 C420mpeg2 XCOLORRANGE=FULL"
   for skip in 40 41; do echo FRAME && dd if="$desktop" bs=768 skip=$skip count=1 status=none; done; } >"$work/in.y4m"
-encode - --lossless -o - <"$work/in.y4m" | decode - --y4m -o - | cmp - "$work/in.y4m"
+encode - --lossless -o - < <(cat "$work/in.y4m") | decode - --y4m -o - | cmp - "$work/in.y4m"
 for stream in palette_444 inter_12bit; do
     decode "corpus/ladder/$stream.266" --frames 1 -o "$work/in.png"
     encode "$work/in.png" --lossless -o "$work/out.266"
@@ -41,6 +41,14 @@ for stream in palette_444 inter_12bit; do
     decode "$work/out.266" -o "$work/out.png"
     cmp "$work/in.png" "$work/out.png"
 done
+encode "$work/in.png" --lossless --matrix none -o "$work/out.266"
+"$vet266" trace "$work/out.266" | grep -E 'vui_matrix_coeffs +2 '
+decode "$work/out.266" --matrix gbr -o "$work/out.png"
+cmp "$work/in.png" "$work/out.png"
+
+# With loss, RGB becomes BT.709: 200, 100, 50 is 118, 92, 180.
+printf '\x64\x32\xc8' | encode - --size 1x1 --chroma 444 --lossless -o - | decode - --matrix gbr -o "$work/dot.png"
+encode "$work/dot.png" --qp 0 -o - | decode - -o - | cmp - <(printf '\x76\x5c\xb4')
 
 # Rate and quality fall with the QP, and the reported error is that of the decoded picture.
 head -c $((352 * 64)) "$desktop" >"$work/grey.yuv"

@@ -11,7 +11,7 @@ cmp "$work/new/conformance/suites/palette.json" conformance/suites/palette.json
 "$vet266" rules --json | jq -rs 'flatten[] | .id // .rule | select(startswith("palette.") and . != "palette.escape_coding")' >"$work/rules"
 [ "$(wc -l <"$work/rules")" -ge 4 ]
 while read -r rule; do
-    holds --arg rule "$rule" '[.cases[] | select(.expect.finding.rule == $rule).name | split("-")[1]] | unique | length == 4' \
+    jq -e --arg rule "$rule" '[.cases[] | select(.expect.finding.rule == $rule).name | split("-")[1]] | unique | length == 4' \
         conformance/suites/palette.json
 done <"$work/rules"
 

@@ -119,12 +119,13 @@ static void centre_new_entries(const Search *s, Candidates *candidates)
 static void make_table(Search *s, const Candidates *candidates)
 {
     PaletteTable *table = &s->block.table;
-    *table = (PaletteTable){.size = candidates->chosen};
-    for (int32_t i = 0; i < table->size; i++)
+    const int32_t size = candidates->chosen;
+    *table = (PaletteTable){.size = size};
+    for (int32_t i = 0; i < size; i++)
         if (candidates->items[i].predictor_index != NOT_REUSED)
             table->reused |= (uint64_t)1 << candidates->items[i].predictor_index;
     make_all_escapes(s, table->size);
-    for (int32_t i = 0, next_new = __builtin_popcountll(table->reused); i < table->size; i++) {
+    for (int32_t i = 0, next_new = __builtin_popcountll(table->reused); i < size; i++) {
         const Candidate *entry = &candidates->items[i];
         const int32_t index = entry->predictor_index == NOT_REUSED
                                   ? next_new++
