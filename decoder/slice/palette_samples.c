@@ -32,12 +32,12 @@ static inline void parse_runs(Bins *bins, PaletteScan *scan, PaletteGroup *group
         if (n > 0 && bins_flag_inline(bins, EL_run_copy_flag, run_copy_context(scan->copies_above, scan->run_copies))) {
             scan->run_copies = min32(scan->run_copies + 1, 4);
         } else {
-            group->follows_copy |= (uint32_t)scan->copies_above << i;
+            group->follows_copy |= scan->copies_above ? 1U << i : 0;
             /* The first line has nothing above it, and one copying run never follows another. */
             scan->copies_above =
                 n >> scan->line_log2 && !scan->copies_above && BIN_FLAG(bins, copy_above_palette_indices_flag, 0);
             scan->run_copies = 0;
-            group->new_index |= (uint32_t)!scan->copies_above << i;
+            group->new_index |= scan->copies_above ? 0 : 1U << i;
         }
         group->copies_above |= scan->copies_above ? 1U << i : 0;
     }
