@@ -18,10 +18,12 @@ void avx2_predict_moved_luma(void *pred, const Block *block, const Interpolation
 void avx512_init_inter(Dsp *dsp);
 void avx512_init_refine(Dsp *dsp);
 void avx512_init_affine(Dsp *dsp);
+void avx512_init_transform(Dsp *dsp);
 void avx512_init_samples(Dsp *dsp);
 void avx512_init_alf(Dsp *dsp);
 
 /* What AVX-512 kernels leave to AVX2. */
+void avx2_inverse_transform(int32_t *residual, const Transform *t);
 int32_t avx2_dmvr_search(int32_t costs[DMVR_COSTS], const Block *size, const Bilinear from[2]);
 
 /* GCC refuses to unroll a loop whose condition a sanitizer has instrumented. */

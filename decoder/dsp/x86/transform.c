@@ -110,7 +110,7 @@ static void transform_extended(int32_t *residual, const Transform *transform)
                                                             t.width, 5 + t.range_log2 - t.bit_depth));
 }
 
-static void transform_block(int32_t *residual, const Transform *t)
+void avx2_inverse_transform(int32_t *residual, const Transform *t)
 {
     if (!t->matrix_x || !t->matrix_y) {
         inverse_transform(residual, t);
@@ -223,7 +223,7 @@ static void map_luma(const Block *block, const LumaMap *map)
 
 void avx2_init_transform(Dsp *dsp)
 {
-    dsp->inverse_transform = transform_block;
+    dsp->inverse_transform = avx2_inverse_transform;
     dsp->inverse_lfnst = inverse_lfnst;
     dsp->add_residual = add_to_block;
     dsp->map_luma = map_luma;
