@@ -2,12 +2,18 @@
 
 #include <string.h>
 
+#include "base/poison.h"
+
 #ifdef HAVE_AVX2
 #include "dsp/x86/init.h"
 #endif
 
 DspLevel dsp_best_level(void)
 {
+    /* Vector kernels compute on samples beside their block and drop the results, which MemorySanitizer cannot follow.
+     */
+    if (HAS_FEATURE(memory_sanitizer))
+        return DSP_PLAIN;
 #ifdef HAVE_AVX512
     /* Every processor with these also has the F, CD, BW, DQ, VL and VBMI parts, and all that DSP_AVX2 needs. */
     if (__builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vnni"))

@@ -99,8 +99,12 @@ void filter_behind(Filter *f, int32_t column, Handover deblocked)
     if (is_column(f, column - 2))
         deblock_horizontal_edges(f, column - 2, deblocked);
     for (int32_t c = 0; c < sps->format.components && is_column(f, column - 3); c++) {
-        if (sps->sps_sao_enabled_flag)
+        if (sps->sps_sao_enabled_flag) {
+            /* SAO reads past the picture's edges, and then drops what came of it. That must not be stale memory. */
+            for (int32_t next = column == 3 ? 0 : column - 2; next <= column - 2 && is_column(f, next); next++)
+                pad_picture_edges(f, c, next);
             apply_sao(f, c, column - 3);
+        }
         if (sps->sps_alf_enabled_flag)
             pad_picture_edges(f, c, column - 3);
     }

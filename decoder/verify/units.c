@@ -134,7 +134,7 @@ void verify_delimiter(Verifier *v, const Aud *aud)
 /* 7.4.3.1 */
 void verify_capabilities(Verifier *v, const Reporter *reporter, const uint8_t *unit, size_t size)
 {
-    uint8_t digest[MD5_DIGEST_LENGTH];
+    uint8_t digest[MD5_DIGEST_LENGTH] = {0}; /* MemorySanitizer does not see libmd write it. */
     MD5_CTX md5;
     MD5Init(&md5);
     MD5Update(&md5, unit + NAL_HEADER_BYTES, size - NAL_HEADER_BYTES);
