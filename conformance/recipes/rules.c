@@ -114,6 +114,7 @@ static const RuleRecipe RECIPES[] = {
     {"slices_name_other_pictures", "reference.set", NULL, TWO_TILES("") " PH; IDR_N_LP slices=2; PH poc=1; TRAIL refs=0; TRAIL ! refs=0/ sh_slice_address=1"},
     {"reference_layer_of_other_depth", "reference.format", NULL, BASE_LAYER("") UPPER_SETS("sps_bitdepth_minus8=0/2") " IDR_N_LP ! layer=1 poc=0 refs=X"},
     {"reference_too_large", "reference.scale", NULL, RESIZING "; PPS;" IDR " PPS pps_pic_width_in_luma_samples=48/40; TRAIL ! poc=1 refs=0"},
+    {"scaled_past_largest_size", "reference.extent", NULL, RESIZING "; PPS;" IDR " PPS pps_scaling_window_explicit_signalling_flag=1 pps_scaling_win_left_offset=4/5; TRAIL ! poc=1 refs=0"},
     {"collocated_is_resampled", "reference.collocated", "sh_collocated_ref_idx", RESIZING " sps_temporal_mvp_enabled_flag=1; PPS;" IDR " PPS pps_pic_width_in_luma_samples=96/88; TRAIL ! poc=1 refs=0 ph_temporal_mvp_enabled_flag=1"},
     {"non_reference_is_named", "reference.non_reference", NULL, START " TRAIL poc=1 ph_non_ref_pic_flag=0/1; TRAIL ! poc=2 refs=1"},
     {"long_term_named_short", "reference.marking", NULL, "SPS sps_long_term_ref_pics_flag=1; PPS;" IDR " TRAIL poc=1 refs=L0; TRAIL ! poc=2 refs=L0/0"},

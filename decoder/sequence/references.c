@@ -164,6 +164,21 @@ static Reference describe_reference(Reader *r, const Picture *current, const Pic
     return ref;
 }
 
+/* 7.4.3.5: resampling reads no more of a reference than a picture of the largest size would. */
+static void check_scaled_extent(const Reporter *reporter, const Sps *sps, const Frame *own, const Picture *picture)
+{
+    for (int32_t axis = 0; axis < 2; axis++) {
+        const int64_t side = axis ? own->format.height : own->format.width,
+                      most = axis ? sps->format.height : sps->format.width;
+        const int64_t size = window_size(own, axis), other = window_size(&picture->frame, axis);
+        if (size * most < other * (side - max32(8, 1 << sps->min_cb_log2)))
+            report(reporter, RULE_REFERENCE_EXTENT, NULL,
+                   "scaled to the reference picture with POC %d, the picture is %" PRId64
+                   " %s, and the SPS allows %" PRId64,
+                   picture->view.poc, other * side / size, axis ? "high" : "wide", most);
+    }
+}
+
 static void choose_collocated(Job *job, Reader *r, Slice *slice, Picture *picture, const Reference *ref)
 {
     require(r, !ref->resampled && picture->frame.ctb_log2 == job->picture->frame.ctb_log2, RULE_REFERENCE_COLLOCATED,
@@ -250,6 +265,8 @@ void resolve_references(Decoder *d, Reader *r, Slice *slice)
             slice->refs[list][i] = describe_reference(r, job->picture, picture, wanted[i].kind);
             slice->no_backward_prediction &= ref->distance >= 0;
             job->resamples |= ref->resampled;
+            if (d->settings.all_rules && ref->resampled && !r->failed)
+                check_scaled_extent(&r->reporter, d->ph.layout->sps, &job->picture->frame, picture);
             if (!job->scene.stand_in && !ref->resampled && !r->failed)
                 job->scene.stand_in = ref->frame;
             if (d->ph.ph_temporal_mvp_enabled_flag && list == !shared->collocated_from_l0 &&
