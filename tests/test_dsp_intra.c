@@ -45,6 +45,7 @@ static void angular(Trial *t)
             a.angle ? min32(2, floor_log2(lines) - floor_log2(3 * a.inverse_angle - 2) + 8) : trial_pick(t, 0, 2);
     const int32_t pulled = a.pdpc_scale < 0 ? 0 : min32(length, 3 << a.pdpc_scale);
     a.side = some_line(t, lines + 1 + round_shift(pulled * a.inverse_angle, 9));
+    a.scratch = trial_memory(t, BYTES(MAX_TB * MAX_TB, uint16_t));
     t->dsp->intra_angular(&block, &a);
 }
 KERNEL_TEST(angular, DOUBLING(4, MAX_TB), DOUBLING(1, MAX_TB), 40)
@@ -128,6 +129,7 @@ static void transform(Trial *t)
     int32_t *coefficients =
         memset(trial_memory(t, BYTES(MAX_CODED * MAX_CODED, int32_t)), 0, BYTES(MAX_CODED * MAX_CODED, int32_t));
     Transform x = {.coefficients = coefficients, .width = t->width, .height = t->height, .bit_depth = t->bit_depth};
+    x.middle = trial_memory(t, BYTES(MAX_CODED * MAX_TB, int32_t));
     x.matrix_x = some_matrix(t, t->width);
     x.matrix_y = some_matrix(t, t->height);
     x.columns = trial_extreme(t, 1, min32(t->width, MAX_CODED));

@@ -9,6 +9,9 @@
 
 enum { OVERREAD = 32 };
 
+/* Tells compilers and analysers a part of a contract. UBSan checks it. */
+#define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
+
 /* A block to write. Unless a kernel says otherwise, its sides are powers of 2. */
 typedef struct Block {
     uint16_t *samples;
@@ -100,6 +103,7 @@ typedef enum AngularFilter { ANGULAR_LINEAR, ANGULAR_CUBIC, ANGULAR_GAUSSIAN } A
 /* Line n, a row or if `transposed` a column, interpolates `main` at (start + n * angle) / 32 + 1 onward. */
 typedef struct Angular {
     const uint16_t *main, *side; /* Index 0 is the corner. */
+    uint16_t *scratch;           /* Room for MAX_TB * MAX_TB samples. */
     int32_t start, angle, inverse_angle;
     int32_t pdpc_scale; /* nScale, 0..2; negative for none. */
     AngularFilter filter;
@@ -134,6 +138,7 @@ typedef struct TransformMatrices {
 typedef struct Transform {
     const int32_t *coefficients;
     const int16_t *matrix_x, *matrix_y;
+    int32_t (*middle)[MAX_TB]; /* MAX_CODED lines of room for what lies between the two passes. */
     int32_t width, height, columns, rows;
     int32_t range_log2, bit_depth;
 } Transform;

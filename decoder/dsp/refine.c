@@ -6,6 +6,7 @@ static void dmvr_interpolate(int16_t *out, const Block *block, Source source, in
 {
     const int32_t width = block->width + 2 * DMVR_RANGE, height = block->height + 2 * DMVR_RANGE,
                   shift = block->bit_depth - 6;
+    ASSUME(width >= 8 && height >= 8);
     source = source_at(source, -DMVR_RANGE, -DMVR_RANGE);
     /* Samples are brought to 10 bits by the first filter that moves them, so a vertical move alone comes first. */
     const ptrdiff_t step = phase_x ? 1 : source.stride;
@@ -13,7 +14,7 @@ static void dmvr_interpolate(int16_t *out, const Block *block, Source source, in
     const bool twice = phase_x && phase_y;
     int16_t lines[(BDOF_MAX + DMVR_SIDE) * DMVR_STRIDE];
     int16_t *restrict first = twice ? lines : out;
-    for (int32_t y = 0; y < height + twice; y++) {
+    for (int32_t y = 0; y < height || (twice && y == height); y++) {
         const uint16_t *in = source_line(source, y);
         for (int32_t x = 0; x < width; x++)
             first[y * DMVR_STRIDE + x] = (int16_t)round_shift(in[x] * (16 - phase) + in[x + step] * phase, shift);
@@ -98,6 +99,7 @@ ALWAYS_INLINE void put_bdof(const Block *block, void *const preds[2], const Sour
 {
     const Block b = *block;
     FlowTerms t;
+    ASSUME(b.width >= 8 && b.height >= 8);
     add_border(preds[0], b, nearest[0], wide);
     add_border(preds[1], b, nearest[1], wide);
     derive_terms(&t, preds[0], preds[1], b, wide);

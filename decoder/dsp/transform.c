@@ -80,14 +80,14 @@ ALWAYS_INLINE void transform_block(int32_t *residual, const Transform *t, bool w
                        t->matrix_x ? t->matrix_x : t->matrix_y, t->width * t->height, shift + 1, wide);
         return;
     }
-    int32_t columns[MAX_CODED][MAX_TB];
+    int32_t(*const columns)[MAX_TB] = t->middle;
     for (int32_t x = 0; x < align_up(t->columns, 2); x++) {
         transform_line(columns[x], t->coefficients + x, MAX_CODED, t->rows, t->matrix_y, t->height, 7, wide);
         for (int32_t y = 0; y < t->height; y++)
             columns[x][y] = clip_signed(columns[x][y], t->range_log2 + 1);
     }
     for (int32_t y = 0; y < t->height; y++, residual += t->width)
-        transform_line(residual, &columns[0][0] + y, MAX_TB, t->columns, t->matrix_x, t->width, shift, wide);
+        transform_line(residual, (const int32_t *)columns + y, MAX_TB, t->columns, t->matrix_x, t->width, shift, wide);
 }
 
 void inverse_transform(int32_t *residual, const Transform *transform)

@@ -132,9 +132,11 @@ static void predict_angular(const Dsp *dsp, IntraBlock *b)
         smooth_edges(b);
     uint16_t *main = edge_samples(transposed ? &b->left : &b->top);
     const uint16_t *side = edge_samples(transposed ? &b->top : &b->left);
+    _Alignas(32) uint16_t scratch[MAX_TB * MAX_TB];
     Angular angular = {
         .main = main + b->ref_line,
         .side = side,
+        .scratch = scratch,
         .start = (b->ref_line + 1) * angle,
         .angle = angle,
         .inverse_angle = slope ? (2 * 16384 + slope) / (2 * slope) : 0,

@@ -14,6 +14,14 @@ typedef union Prediction {
 
 /* The state of one row, and scratch space. */
 typedef struct Recon {
+    Prediction predictions[2][2];
+    _Alignas(64) int32_t coefficients[MAX_CODED * MAX_CODED]; /* All zero between blocks. */
+    _Alignas(64) int32_t middle[MAX_CODED][MAX_TB];
+    _Alignas(64) int32_t residuals[3][MAX_TB * MAX_TB + 16];
+    _Alignas(64) uint16_t windows[2][3][WINDOW_STRIDE * WINDOW_LINES + OVERREAD]; /* By list and component. */
+    _Alignas(64) uint16_t block[MAX_TB * MAX_TB + OVERREAD];
+    uint16_t ibc_buffer[3][IBC_BUFFER_SAMPLES];
+
     const Scene *scene;
     const Sps *sps;
     const Dsp *dsp;
@@ -21,21 +29,14 @@ typedef struct Recon {
     const Strip *strip;
     const Ctu *ctu;
     const Slice *slice;
-    int32_t ctu_x, ctu_y;
-    bool copies_blocks;    /* The row has IBC CUs. */
-    Rect motion_bounds[2]; /* Those of the slice, for luma and chroma. */
-    /* For luma and chroma and each 4 luma lines of the CTU, how far it is reconstructed, in fours. */
-    uint8_t done_width[2][MAX_CTB / 4 + 8]; /* The last 8 stay 0. */
     /* The CU that starts the current 64 x 64 region, and the region's chroma residual scale; 0 until it is needed. */
     const CodingUnit *region_cu;
     int32_t chroma_scale;
-
-    Prediction predictions[2][2];
-    _Alignas(32) int32_t coefficients[MAX_CODED * MAX_CODED]; /* All zero between blocks. */
-    _Alignas(32) int32_t residuals[3][MAX_TB * MAX_TB + 16];
-    _Alignas(64) uint16_t windows[2][3][WINDOW_STRIDE * WINDOW_LINES + OVERREAD]; /* By list and component. */
-    _Alignas(32) uint16_t block[MAX_TB * MAX_TB + OVERREAD];
-    uint16_t ibc_buffer[3][IBC_BUFFER_SAMPLES];
+    int32_t ctu_x, ctu_y;
+    Rect motion_bounds[2]; /* Those of the slice, for luma and chroma. */
+    /* For luma and chroma and each 4 luma lines of the CTU, how far it is reconstructed, in fours. */
+    uint8_t done_width[2][MAX_CTB / 4 + 8]; /* The last 8 stay 0. */
+    bool copies_blocks;                     /* The row has IBC CUs. */
 } Recon;
 
 void recon_init(Recon *rc);

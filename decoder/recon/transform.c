@@ -184,6 +184,7 @@ void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, i
     }
     Transform t = {
         .coefficients = rc->coefficients,
+        .middle = rc->middle,
         .matrix_x = matrix_for(rc, &b, false),
         .matrix_y = matrix_for(rc, &b, true),
         .width = area.width,

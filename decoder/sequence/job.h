@@ -23,8 +23,8 @@ typedef struct Tools {
 typedef struct Workspace {
     Recon recon;
     Filter filter;
-    Strip strip;
     _Alignas(64) uint16_t samples[3][STRIP_PLANE];
+    Strip strip;
 
     /* Under the scheduler's lock. */
     int32_t row, column;

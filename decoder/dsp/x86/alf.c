@@ -164,13 +164,14 @@ static void alf_luma(const Block *block, Source source, const AlfFilterSet *set,
 {
     const Block b = *block;
     Gradients lines[2] = {0};
+    int32_t classes[MAX_CTB / 4] = {0};
     measure_lines(&lines[0], source, 0, b.width, boundary);
     for (int32_t top = 0; top < b.height; top += 4) {
         const bool near = top == boundary || top + 4 == boundary;
-        int32_t classes[MAX_CTB / 4];
+
         measure_lines(&lines[(top / 4 + 1) % 2], source, top + 4, b.width, boundary);
-        for (int32_t i = 0; i < b.width / 4; i += 8)
-            store(classes + i, classify(lines, i, near ? 3 : 2, b.bit_depth));
+        for (int32_t x = 0; x < b.width; x += 32)
+            store(classes + x / 4, classify(lines, x / 4, near ? 3 : 2, b.bit_depth));
         if (near)
             filter_blocks(b, source, top, set, classes, boundary, streamed, true, true);
         else if (set->clipped)

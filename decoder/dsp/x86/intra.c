@@ -198,7 +198,7 @@ static void transpose_into(Block b, const uint16_t *columns, ptrdiff_t stride)
 
 static void intra_angular(const Block *block, const Angular *a)
 {
-    _Alignas(32) uint16_t columns[MAX_TB * MAX_TB];
+    uint16_t *const columns = a->scratch;
     const int32_t length = max32(block->height, 4);
     const Block lines = a->transposed ? (Block){columns, length, length, block->width, block->bit_depth} : *block;
     BY_SPAN_FROM_4(lines.width, angular_tiles, lines, a);
@@ -212,7 +212,7 @@ static void intra_angular(const Block *block, const Angular *a)
 
 static void intra_matrix(uint16_t *out, const MatrixInputs *in, const uint8_t *weights, int32_t bit_depth)
 {
-    const int32_t size = in->size, count = size * size;
+    const int32_t size = in->size == 4 ? 4 : 8, count = size * size;
     const Vector values = _mm256_packs_epi32(load_twice(in->values), load_twice(in->values + in->count - 4));
     for (int32_t n = 0; n < count; n += 16) {
         Vector sums[2];

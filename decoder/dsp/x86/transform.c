@@ -2,9 +2,7 @@
 #include "dsp/x86/vector.h"
 
 /* The vertical pass leaves each two columns interleaved: one pair of 16-bit values for each line. */
-typedef struct ColumnPairs {
-    _Alignas(32) int32_t at[MAX_CODED / 2][MAX_TB];
-} ColumnPairs;
+typedef int32_t ColumnPairs[MAX_TB];
 
 /* `count` vectors of 8 lines at a time. */
 ALWAYS_INLINE void transform_columns(ColumnPairs *out, const Transform *t, int32_t count)
@@ -32,15 +30,14 @@ ALWAYS_INLINE void transform_columns(ColumnPairs *out, const Transform *t, int32
             }
             UNROLLED
             for (int32_t i = 0; i < count; i++)
-                store(&out->at[x >> 1][y + 8 * i],
+                store(&out[x >> 1][y + 8 * i],
                       PICK(_mm256_packs_epi32(_mm256_srai_epi32(even[i], 7), _mm256_srai_epi32(odd[i], 7)), 0, 4, 1, 5,
                            2, 6, 3, 7));
         }
 }
 
 /* `count` vectors of 8 columns, on `lines` lines at a time. */
-ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, const Transform *t, int32_t count,
-                                  int32_t lines)
+ALWAYS_INLINE void transform_rows(int32_t *residual, ColumnPairs *in, const Transform *t, int32_t count, int32_t lines)
 {
     const int32_t steps = (t->columns + 1) >> 1, width = t->width, height = t->height, bits = 20 - t->bit_depth;
     const int16_t *first = t->matrix_x;
@@ -56,7 +53,7 @@ ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, cons
             for (int32_t k = 0; k < steps; k++, matrix += 2 * width) {
                 UNROLLED
                 for (int32_t i = 0; i < total; i++)
-                    sums[i] = add32(sums[i], madd(load(matrix + 16 * (i % count)), splat32(in->at[k][y + i / count])));
+                    sums[i] = add32(sums[i], madd(load(matrix + 16 * (i % count)), splat32(in[k][y + i / count])));
             }
             UNROLLED
             for (int32_t i = 0; i < total; i++)
@@ -65,7 +62,7 @@ ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, cons
 }
 
 /* A vector holds two lines of 4, or four of 2. */
-static void transform_narrow_rows(int32_t *residual, const ColumnPairs *in, const Transform *t)
+static void transform_narrow_rows(int32_t *residual, ColumnPairs *in, const Transform *t)
 {
     const int32_t width = t->width, bits = 20 - t->bit_depth;
     const Vector lines =
@@ -73,10 +70,10 @@ static void transform_narrow_rows(int32_t *residual, const ColumnPairs *in, cons
     const Vector first = width == 4 ? load_twice(t->matrix_x) : _mm256_broadcastq_epi64(load_quarter(t->matrix_x));
     for (int32_t y = 0; y < t->height; y += width == 4 ? 2 : 4) {
         Vector sum =
-            add32(splat32(1 << (bits - 1)), madd(first, _mm256_permutevar8x32_epi32(load_twice(&in->at[0][y]), lines)));
+            add32(splat32(1 << (bits - 1)), madd(first, _mm256_permutevar8x32_epi32(load_twice(&in[0][y]), lines)));
         if (t->columns > 2)
-            sum = add32(
-                sum, madd(load_twice(t->matrix_x + 8), _mm256_permutevar8x32_epi32(load_twice(&in->at[1][y]), lines)));
+            sum = add32(sum,
+                        madd(load_twice(t->matrix_x + 8), _mm256_permutevar8x32_epi32(load_twice(&in[1][y]), lines)));
         store(residual + y * width, shift32(sum, splat32(bits)));
     }
 }
@@ -98,7 +95,7 @@ static void transform_extended(int32_t *residual, const Transform *transform)
 {
     const Transform t = *transform;
     const int32_t limit = 1 << t.range_log2;
-    int32_t columns[MAX_CODED][MAX_TB];
+    int32_t(*const columns)[MAX_TB] = t.middle;
     for (int32_t x = 0; x < align_up(t.columns, 2); x++)
         for (int32_t y = 0; y < t.height; y += 8)
             store(&columns[x][y],
@@ -106,8 +103,9 @@ static void transform_extended(int32_t *residual, const Transform *transform)
                           limit - 1));
     for (int32_t y = 0; y < t.height; y++)
         for (int32_t x = 0; x < t.width; x += 8)
-            store(residual + y * t.width + x, extended_line(&columns[0][0] + y, MAX_TB, t.columns, t.matrix_x + 2 * x,
-                                                            t.width, 5 + t.range_log2 - t.bit_depth));
+            store(residual + y * t.width + x,
+                  extended_line((const int32_t *)columns + y, MAX_TB, t.columns, t.matrix_x + 2 * x, t.width,
+                                5 + t.range_log2 - t.bit_depth));
 }
 
 void avx2_inverse_transform(int32_t *residual, const Transform *t)
@@ -120,23 +118,23 @@ void avx2_inverse_transform(int32_t *residual, const Transform *t)
         transform_extended(residual, t);
         return;
     }
-    ColumnPairs middle;
+    ColumnPairs *const middle = t->middle;
     if (t->height <= 8)
-        transform_columns(&middle, t, 1);
+        transform_columns(middle, t, 1);
     else if (t->height == 16)
-        transform_columns(&middle, t, 2);
+        transform_columns(middle, t, 2);
     else
-        transform_columns(&middle, t, 4);
+        transform_columns(middle, t, 4);
     if (t->width <= 4)
-        transform_narrow_rows(residual, &middle, t);
+        transform_narrow_rows(residual, middle, t);
     else if (t->height == 2)
-        transform_rows(residual, &middle, t, 1, 2);
+        transform_rows(residual, middle, t, 1, 2);
     else if (t->width == 8)
-        transform_rows(residual, &middle, t, 1, 4);
+        transform_rows(residual, middle, t, 1, 4);
     else if (t->width == 16)
-        transform_rows(residual, &middle, t, 2, 4);
+        transform_rows(residual, middle, t, 2, 4);
     else
-        transform_rows(residual, &middle, t, 4, 2);
+        transform_rows(residual, middle, t, 4, 2);
 }
 
 static void inverse_lfnst(int32_t *out, const int32_t in[16], const int8_t *matrix, int32_t outputs, int32_t range_log2)

@@ -203,18 +203,24 @@ ALWAYS_INLINE void filter_line_of_blocks(Block b, Source source, const AlfFilter
                       streamed, side, clipped);
 }
 
+static inline void classify_blocks(uint32_t offsets[][MAX_CTB / 4], Block b, Source source, int32_t boundary)
+{
+    Gradients lines[2];
+    int32_t top = 0;
+    measure_lines(&lines[0], source, 0, b.width, boundary);
+    do {
+        const int32_t weight = top == boundary || top + 4 == boundary ? 3 : 2;
+        measure_lines(&lines[(top / 4 + 1) % 2], source, top + 4, b.width, boundary);
+        for (int32_t i = 0; i < BLOCK_VECTORS; i++)
+            store(&offsets[top / 4][16 * i], classify(lines[0].sums[i], lines[1].sums[i], weight, b.bit_depth));
+    } while ((top += 4) < b.height);
+}
+
 static void alf_luma(const Block *block, Source source, const AlfFilterSet *set, int32_t boundary, bool streamed)
 {
     const Block b = *block;
-    Gradients lines[2];
     _Alignas(64) uint32_t offsets[MAX_CTB / 4][MAX_CTB / 4];
-    measure_lines(&lines[0], source, 0, b.width, boundary);
-    for (int32_t top = 0; top < b.height; top += 4) {
-        measure_lines(&lines[(top / 4 + 1) % 2], source, top + 4, b.width, boundary);
-        for (int32_t i = 0; i < BLOCK_VECTORS; i++)
-            store(&offsets[top / 4][16 * i], classify(lines[0].sums[i], lines[1].sums[i],
-                                                      top == boundary || top + 4 == boundary ? 3 : 2, b.bit_depth));
-    }
+    classify_blocks(offsets, b, source, boundary);
     for (int32_t top = 0; top < b.height; top += 4) {
         const Block out = part_of(&b, (Rect){0, top, b.width, 4});
         const Source in = source_at(source, 0, top);

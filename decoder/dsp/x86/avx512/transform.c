@@ -2,9 +2,7 @@
 #include "dsp/x86/avx512/wide.h"
 
 /* The vertical pass leaves each two columns interleaved: one pair of words for each line. */
-typedef struct ColumnPairs {
-    _Alignas(64) int32_t at[MAX_CODED / 2][MAX_TB];
-} ColumnPairs;
+typedef int32_t ColumnPairs[MAX_TB];
 
 /* Four columns at a time, in `count` vectors of 16 lines. */
 ALWAYS_INLINE void transform_columns(ColumnPairs *out, const Transform *t, int32_t count)
@@ -31,14 +29,14 @@ ALWAYS_INLINE void transform_columns(ColumnPairs *out, const Transform *t, int32
         }
         UNROLLED
         for (int32_t i = 0; i < 4 * count; i += 2)
-            store(&out->at[(x + i % 4) >> 1][16 * (i / 4)],
+            store(&out[(x + i % 4) >> 1][16 * (i / 4)],
                   pick(_mm512_packs_epi32(_mm512_srai_epi32(sums[i], 7), _mm512_srai_epi32(sums[i + 1], 7)),
                        interleaved));
     }
 }
 
 /* Four lines at a time, in `count` vectors of 16 columns. */
-ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, const Transform *t, int32_t count)
+ALWAYS_INLINE void transform_rows(int32_t *residual, ColumnPairs *in, const Transform *t, int32_t count)
 {
     const int32_t steps = (t->columns + 1) >> 1, height = t->height, bits = 20 - t->bit_depth;
     const int16_t *first = t->matrix_x;
@@ -52,7 +50,7 @@ ALWAYS_INLINE void transform_rows(int32_t *residual, const ColumnPairs *in, cons
         for (int32_t k = 0; k < steps; k++, matrix += 32 * count) {
             UNROLLED
             for (int32_t i = 0; i < 4 * count; i++)
-                sums[i] = dot(sums[i], load(matrix + 32 * (i % count)), splat32(in->at[k][y + i / count]));
+                sums[i] = dot(sums[i], load(matrix + 32 * (i % count)), splat32(in[k][y + i / count]));
         }
         UNROLLED
         for (int32_t i = 0; i < 4 * count; i++, residual += 16)
@@ -66,19 +64,19 @@ static void transform_block(int32_t *residual, const Transform *t)
         avx2_inverse_transform(residual, t);
         return;
     }
-    ColumnPairs middle;
+    ColumnPairs *const middle = t->middle;
     if (t->height <= 16)
-        transform_columns(&middle, t, 1);
+        transform_columns(middle, t, 1);
     else if (t->height == 32)
-        transform_columns(&middle, t, 2);
+        transform_columns(middle, t, 2);
     else
-        transform_columns(&middle, t, 4);
+        transform_columns(middle, t, 4);
     if (t->width == 16)
-        transform_rows(residual, &middle, t, 1);
+        transform_rows(residual, middle, t, 1);
     else if (t->width == 32)
-        transform_rows(residual, &middle, t, 2);
+        transform_rows(residual, middle, t, 2);
     else
-        transform_rows(residual, &middle, t, 4);
+        transform_rows(residual, middle, t, 4);
 }
 
 void avx512_init_transform(Dsp *dsp)
