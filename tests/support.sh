@@ -5,7 +5,7 @@ set -E
 vet266=$(realpath "$1")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-trap 'echo "FAILED at line $LINENO: $BASH_COMMAND" >&2' ERR
+trap 'echo "FAILED at line $LINENO, called from ${BASH_LINENO[*]}: $BASH_COMMAND" >&2' ERR
 
 holds() { # [JQ OPTIONS...] CONDITION [FILE]
     jq -e "$@" >/dev/null

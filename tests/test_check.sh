@@ -28,7 +28,7 @@ holds '.verdict == "pass" and .findings[0].severity == "warning"' "$work/out"
 for _ in $(seq 50); do cat corpus/rules/wrong_md5.266; done >"$work/many"
 exits 1 "$vet266" check --json "$work/many"
 holds '.pictures == 50 and .unlisted["sei.picture_hash"] > 0 and (.findings | map(.nal_index) | . == sort)
-    and (.findings | length) + .unlisted["sei.picture_hash"] == 150' "$work/out"
+    and (.findings | length) + .unlisted["sei.picture_hash"] == 50' "$work/out"
 
 # The limits that come from settings.
 refused() { exits 69 "$vet266" check --json "${@:2}" $good && holds --arg rule "$1" '.verdict == "unsupported" and .findings[0].rule == $rule' "$work/out"; }

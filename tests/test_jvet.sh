@@ -5,4 +5,4 @@ source tests/support.sh
 [ -d ../shared/streams/jvet ] || exit 77
 
 "$vet266" conform --streams ../shared/streams/jvet --only quick --threads 2 --junit "$work/run.xml"
-[ "$(xmllint --xpath 'count(//testcase[not(*)])' "$work/run.xml")" = "$(grep -c '"quick"' conformance/suites/jvet.json)" ]
+[ "$(xmllint --xpath 'count(//testcase[not(failure | error | skipped)])' "$work/run.xml")" = "$(grep -c '"quick"' conformance/suites/jvet.json)" ]

@@ -47,7 +47,8 @@ head -c 17M /dev/zero | tr '\0' ' ' | refuses ': the file is over the limit of 1
 
 # The published schema takes our suites, and refuses what the reader refuses.
 if [ -x /usr/bin/jsonschema ]; then
-    for suite in conformance/suites/*.json; do /usr/bin/jsonschema -i "$suite" conformance/suite.schema.json; done
+    suites=(conformance/suites/*.json)
+    /usr/bin/jsonschema "${suites[@]/#/--instance=}" conformance/suite.schema.json
     edit 's/"pictures"/"frames"/' >"$work/suite"
     exits 1 /usr/bin/jsonschema -i "$work/suite" conformance/suite.schema.json
 fi
