@@ -3,7 +3,7 @@
 set -euo pipefail
 shopt -s nullglob
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
-export UBSAN_OPTIONS=print_stacktrace=1:report_error_type=1
+export UBSAN_OPTIONS=print_stacktrace=1:report_error_type=1 TSAN_OPTIONS=halt_on_error=1
 # Inputs start at full length, since a stream is of no use in part; and quick ones get more turns. With the usual
 # threshold, keeping track of rare features takes a third of the time.
 # shellcheck disable=SC2034
