@@ -25,8 +25,10 @@ static inline SubblockGrid subblock_grid(const Scans *scans, int32_t w, int32_t 
         sub_w = 4 - h;
         sub_h = h;
     }
-    return (SubblockGrid){
-        sub_w, sub_h, w - sub_w, h - sub_h, &scans->by_size[sub_w][sub_h], &scans->by_size[w - sub_w][h - sub_h]};
+    /* A block with a side of 1 has at least 16 samples. */
+    const int32_t columns = w - sub_w, rows = h - sub_h;
+    ASSUME(columns >= 0 && rows >= 0);
+    return (SubblockGrid){sub_w, sub_h, columns, rows, &scans->by_size[sub_w][sub_h], &scans->by_size[columns][rows]};
 }
 
 /* bins_flag_inline for a flag that is hard to guess and decides no branch. */
