@@ -55,11 +55,12 @@ static void reconstruct(Pass *pass, const Palette *palette)
 {
     const PaletteShape *shape = &palette->shape;
     Block blocks[3] = {0};
-    for (int32_t k = 0; k < shape->components; k++) {
+    for (int32_t c = 0; c < 3; c++) {
+        const int32_t k = c - shape->first_component;
         const int32_t width = 1 << (shape->log2_width - (k ? shape->shift_x : 0));
         const int32_t height = 1 << (shape->log2_height - (k ? shape->shift_y : 0));
-        blocks[shape->first_component + k] =
-            (Block){exactly(BYTES(width * height, uint16_t)), width, width, height, shape->bit_depth};
+        if (k >= 0 && k < shape->components)
+            blocks[c] = (Block){exactly(BYTES(width * height, uint16_t)), width, width, height, shape->bit_depth};
     }
     reconstruct_palette(&pass->dsp, palette, blocks);
     for (int32_t c = 0; c < 3; c++) {

@@ -61,6 +61,10 @@ static Outcome decode(const Pile *pile, Bytes stream)
         outcome.of_rule += pile->rule && strcmp(vet266_rule(i)->id, pile->rule) == 0 ? count : 0;
         outcome.over_memory += strcmp(vet266_rule(i)->id, "limit.memory") == 0 ? count : 0;
     }
+    uint64_t listed = 0;
+    for (const Vet266Finding *finding; (finding = vet266_receive_finding(decoder));)
+        listed += pile->rule && strcmp(finding->rule->id, pile->rule) == 0;
+    assert_int_equal(listed, outcome.of_rule < VET266_LISTED_PER_RULE ? outcome.of_rule : VET266_LISTED_PER_RULE);
     vet266_close(decoder);
     bytes_free(&stream);
     assert_int_equal(outcome.used, 0);
