@@ -50,6 +50,14 @@ static uint64_t read_byte_sum(Reader *r, const char *name)
     return sum;
 }
 
+/* A trace shows the message, but must not change the findings. */
+static void trace_buffering_period(Reader payload)
+{
+    FindingLog unheard = {0};
+    payload.reporter.log = &unheard;
+    parse_buffering_period(&payload);
+}
+
 /* 7.3.6 and D.2.1. A payload has a stated size, so a fault inside one does not spoil the next. */
 static void parse_sei_message(Reader *r, bool suffix, bool thorough, Sei *sei)
 {
@@ -68,6 +76,8 @@ static void parse_sei_message(Reader *r, bool suffix, bool thorough, Sei *sei)
         parse_picture_hash(&payload, &sei->hash);
     else if (type == SEI_BUFFERING_PERIOD && !suffix && thorough)
         parse_buffering_period(&payload);
+    else if (type == SEI_BUFFERING_PERIOD && !suffix && r->tracer.call)
+        trace_buffering_period(payload);
     else if (type == SEI_USER_DATA_UNREGISTERED)
         parse_user_data(&payload, sei);
     else if (type == SEI_FRAME_FIELD_INFO && !suffix && read_flag(&payload, "ffi_field_pic_flag"))

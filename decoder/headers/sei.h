@@ -30,7 +30,7 @@ typedef struct Sei {
 /* Marks user data whose one further byte is the Vet266Escape that the stream uses. */
 extern const uint8_t ESCAPE_NOTICE_UUID[UUID_BYTES];
 
-/* With `thorough`, it also reads the messages that only rules and traces need. */
+/* With `thorough`, it also reads the messages that only rules need. */
 void parse_sei(Reader *r, bool suffix, bool thorough, Sei *sei);
 void parse_buffering_period(Reader *r);
 const char *hash_element(HashType type);

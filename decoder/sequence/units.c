@@ -22,7 +22,7 @@ static void decode_sei(Decoder *d, Reader *r, const NalHeader *nal)
     }
     COVER(d->coverage, "7.3.2.9 7.4.3.9 D.2.1");
     Sei sei;
-    parse_sei(r, suffix, d->settings.all_rules || d->settings.trace, &sei);
+    parse_sei(r, suffix, d->settings.all_rules, &sei);
     if (sei.hash.components && of_picture && d->settings.verify_hashes) {
         d->job->hash = sei.hash;
         d->job->hash_place = r->reporter.place;
