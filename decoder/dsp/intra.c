@@ -58,7 +58,7 @@ static void angular_line(uint16_t *restrict out, int32_t length, const Angular *
 /* 8.4.5.2.15: the start of a line is drawn toward where its direction meets the other edge. */
 static void angular_pdpc(uint16_t *restrict out, int32_t length, const Angular *a, int32_t n, int32_t bit_depth)
 {
-    for (int32_t i = 0; i < min32(length, 3 << a->pdpc_scale); i++) {
+    for (int32_t i = 0; i < length && i < 3 << a->pdpc_scale; i++) {
         const int32_t pull = a->angle ? a->side[n + 1 + round_shift((i + 1) * a->inverse_angle, 9)] - out[i]
                                       : a->side[n + 1] - a->main[0];
         out[i] = clip_sample(out[i] + round_shift(pdpc_weight(i, a->pdpc_scale) * pull, 6), bit_depth);
