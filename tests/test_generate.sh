@@ -1,8 +1,7 @@
 #!/bin/bash
 # vet266 generate, as a user runs it.
 set -euo pipefail
-vet266=$1
-work=$(mktemp -d) && trap 'rm -rf "$work"' EXIT
+source tests/support.sh
 
 for seed in $(seq 1 60); do "$vet266" generate --seed "$seed" -o "$work/$seed.266"; done
 "$vet266" check --json "$work"/*.266 | jq -es 'length == 60 and all(.findings == [] and .pictures > 0)'
