@@ -252,11 +252,32 @@ static void refuses_what_it_cannot_read(void **state)
     bytes_free(&encrypted);
 }
 
+/* Damage hides each segment until the tracks are known, and each segment forgets them. */
+static void bounds_its_going_back(void **state)
+{
+    (void)state;
+    Muxer m = {.clip = &clip, .shape.live = true};
+    put_string(&m, 0x1a45dfa3, "");
+    for (int32_t i = 0; i < 200; i++) {
+        begin(&m, 0x18538067);
+        begin(&m, 0x1f43b675);
+        put_number(&m.file, 0, 1);
+        put_block(&m, 0, 1);
+        end_if_known(&m);
+        end_if_known(&m);
+    }
+    put_tracks(&m);
+    const Decoded decoded = decode_input(span_of(&m.file), true, 0);
+    assert_non_null(strstr(decoded.session.failure, "far more than the file holds"));
+    bytes_free(&m.file);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(reads_every_shape), cmocka_unit_test(reads_joined_files),
-                                       cmocka_unit_test(keeps_what_a_cut_leaves), cmocka_unit_test(survives_damage),
-                                       cmocka_unit_test(refuses_what_it_cannot_read)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(reads_every_shape),           cmocka_unit_test(reads_joined_files),
+        cmocka_unit_test(keeps_what_a_cut_leaves),     cmocka_unit_test(survives_damage),
+        cmocka_unit_test(refuses_what_it_cannot_read), cmocka_unit_test(bounds_its_going_back)};
     clip = small_clip(1);
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     bytes_free(&clip.stream);

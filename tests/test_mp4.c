@@ -335,13 +335,36 @@ static void bounds_its_work(void **state)
     bytes_free(&file);
 }
 
+/* Each of these boxes claims all that follows it, and reading goes on at the next. */
+static void bounds_its_search_for_an_index(void **state)
+{
+    (void)state;
+    for (int32_t fragments = 0; fragments < 2; fragments++) {
+        Bytes file = mux((Shape){.fragments = FROM_MOOF});
+        for (int32_t i = 0; i < 1000; i++) {
+            put_number(&file, 1 << 24, 4);
+            put_text(&file, fragments ? "moof" : "moov");
+            put_number(&file, 8, 4);
+            put_text(&file, fragments ? "mfhd" : "mvhd");
+        }
+        const Decoded decoded = decode_input(span_of(&file), true, 0);
+        assert_non_null(strstr(decoded.session.failure, "far more than the file holds"));
+        assert_int_equal(decoded.whole_count, clip.picture_count);
+        bytes_free(&file);
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(reads_every_shape),           cmocka_unit_test(picks_a_track),
-        cmocka_unit_test(reads_joined_files),          cmocka_unit_test(places_findings_in_the_file),
-        cmocka_unit_test(keeps_what_a_cut_leaves),     cmocka_unit_test(survives_damage),
-        cmocka_unit_test(refuses_what_it_cannot_read), cmocka_unit_test(bounds_its_work)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(reads_every_shape),
+                                       cmocka_unit_test(picks_a_track),
+                                       cmocka_unit_test(reads_joined_files),
+                                       cmocka_unit_test(places_findings_in_the_file),
+                                       cmocka_unit_test(keeps_what_a_cut_leaves),
+                                       cmocka_unit_test(survives_damage),
+                                       cmocka_unit_test(refuses_what_it_cannot_read),
+                                       cmocka_unit_test(bounds_its_work),
+                                       cmocka_unit_test(bounds_its_search_for_an_index)};
     clip = small_clip(1);
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     bytes_free(&clip.stream);

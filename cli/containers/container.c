@@ -33,6 +33,15 @@ void container_refuse(Container *container, ExitStatus status, const char *forma
     container->stopped = true;
 }
 
+void container_count_work(Container *container, uint64_t bytes)
+{
+    enum { PASSES = 16, SLACK = 4096 };
+    container->work += bytes + 1;
+    if (container->work / PASSES > container->source->extent + SLACK)
+        container_refuse(container, EXIT_BROKEN, "the headers of this %s file describe far more than the file holds",
+                         container->format);
+}
+
 void container_lacks_track(Container *container, const char *other_codec)
 {
     char list[MAX_NAMED_TRACKS * 24] = "";

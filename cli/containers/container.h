@@ -36,6 +36,8 @@ typedef struct Container {
     bool stopped, ends_early;
     ExitStatus refusal; /* Not EXIT_FINE if reading could not start or go on, for this reason: */
     char reason[200];
+
+    uint64_t work; /* See container_count_work. */
 } Container;
 
 typedef void ContainerReader(Container *container);
@@ -50,6 +52,9 @@ void read_transport_stream(Container *container);
 /* ---- For the readers ---- */
 
 void container_deliver(Container *container, const Packet *packet);
+/* For all bytes that a reader goes to on the word of an offset or a size, and so might go over again and again. It
+ * refuses an input that makes much of little, which keeps the time in proportion to its length. */
+void container_count_work(Container *container, uint64_t bytes);
 /* Damage that reading goes on after. */
 __attribute__((format(printf, 3, 4))) void container_fault(Container *container, uint64_t offset, const char *format,
                                                            ...);

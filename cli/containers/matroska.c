@@ -160,7 +160,8 @@ static void deliver_frame(const Matroska *m, Span frame, uint64_t offset)
     } else if (m->stripped_size && frame.size) {
         container_refuse(m->container, EXIT_UNSUPPORTED, "out of memory");
     }
-    container_deliver(m->container, &(Packet){PACKET_SAMPLE, frame, offset - m->stripped_size, frame.overrun});
+    const uint64_t start = offset > m->stripped_size ? offset - m->stripped_size : 0;
+    container_deliver(m->container, &(Packet){PACKET_SAMPLE, frame, start, frame.overrun});
     free(whole);
 }
 
@@ -273,6 +274,26 @@ static uint64_t recover(Matroska *m, uint64_t offset)
     return source->position;
 }
 
+/* Returns where to go on: after them, or back at the clusters that came before them. */
+static uint64_t visit_tracks(Matroska *m, uint64_t body, uint64_t size)
+{
+    Container *container = m->container;
+    Source *source = container->source;
+    const Span tracks = source_peek(source, size);
+    container->ends_early |= tracks.size < size;
+    read_tracks(m, tracks, body);
+    source->holds = false;
+    if (!container->track)
+        container_lacks_track(container, m->other_codec);
+    if (!m->early_cluster)
+        return body + size;
+    if (!source_can_reach(source, m->early_cluster))
+        container_refuse(container, EXIT_UNSUPPORTED,
+                         "this Matroska file lists its tracks too late for a pipe; give it as a file");
+    container_count_work(container, body + tracks.size - m->early_cluster);
+    return m->early_cluster;
+}
+
 /* Returns the offset of the next element to look at. */
 static uint64_t visit(Matroska *m, const Element *element, uint64_t offset)
 {
@@ -295,20 +316,7 @@ static uint64_t visit(Matroska *m, const Element *element, uint64_t offset)
     }
     if (element->id == ID_SIMPLE_BLOCK || element->id == ID_BLOCK)
         read_block(m, element->size);
-    if (element->id == ID_TRACKS && !container->track) {
-        const Span tracks = source_peek(source, element->size);
-        container->ends_early |= tracks.size < element->size;
-        read_tracks(m, tracks, body);
-        source->holds = false;
-        if (!container->track)
-            container_lacks_track(container, m->other_codec);
-        else if (m->early_cluster && source_can_reach(source, m->early_cluster))
-            return m->early_cluster;
-        else if (m->early_cluster)
-            container_refuse(container, EXIT_UNSUPPORTED,
-                             "this Matroska file lists its tracks too late for a pipe; give it as a file");
-    }
-    return end;
+    return element->id == ID_TRACKS && !container->track ? visit_tracks(m, body, element->size) : end;
 }
 
 void read_matroska(Container *container)

@@ -17,8 +17,8 @@ typedef struct Walk {
     Mp4 mp4;
     uint64_t media_offset; /* Of the body of the first mdat; 0 before it. */
     bool has_movie, has_items, has_fragments;
-    bool movie_waits,
-        fragment_waits; /* An index is played once its media have come, so that a pipe need not go back. */
+    /* An index is played once its media have come, so that a pipe need not go back. */
+    bool movie_waits, fragment_waits;
     bool encrypted;
     const char *other_codec;
 } Walk;
@@ -60,7 +60,8 @@ static Span take_box(Span *boxes, BoxHeader *header)
 {
     *header = box_header(*boxes);
     const Span box = take_bytes(boxes, header->size < header->header_size ? UINT64_MAX : header->size);
-    return (Span){span_after(box, header->header_size).data, span_after(box, header->header_size).size, false};
+    const Span body = span_after(box, header->header_size);
+    return (Span){body.data, body.size, false};
 }
 
 Span next_box(Span *boxes, const char *type)
@@ -124,19 +125,21 @@ static void consider_track(Walk *walk, Span track)
     }
 }
 
-static void hold_box(Source *source, const BoxHeader *header, HeldBox *box)
+static void hold_box(Container *container, const BoxHeader *header, HeldBox *box)
 {
+    Source *source = container->source;
     box->offset = source->position;
     box->body_offset = source->position += header->header_size;
     box->body = source_copy(source, header->size - header->header_size, &box->memory);
     box->cut = header->size != UINT64_MAX && box->body.size < header->size - header->header_size;
+    container_count_work(container, box->body.size);
 }
 
 static void read_movie(Walk *walk, const BoxHeader *header)
 {
     Mp4 *mp4 = &walk->mp4;
     Container *container = mp4->container;
-    hold_box(container->source, header, &mp4->movie);
+    hold_box(container, header, &mp4->movie);
     if (mp4->movie.body.size == MAX_WINDOW)
         container_refuse(container, EXIT_UNSUPPORTED, "the index of this MP4 file is over %d MiB", MAX_WINDOW >> 20);
     container->track = mp4->entry = mp4->entry_count = mp4->default_count = 0;
@@ -194,7 +197,7 @@ static void visit_box(Walk *walk, const BoxHeader *header, uint64_t offset)
     } else if (is(header, "moov") && source_can_reach(source, offset)) {
         read_movie(walk, header);
     } else if (is(header, "moof") && walk->has_movie) {
-        hold_box(source, header, &mp4->fragment);
+        hold_box(mp4->container, header, &mp4->fragment);
         walk->fragment_waits = true;
     } else if (is(header, "mdat") && !walk->media_offset) {
         walk->media_offset = offset + header->header_size;

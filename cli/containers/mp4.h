@@ -30,9 +30,8 @@ typedef struct Mp4 {
     FragmentDefaults defaults[MAX_MP4_TRACKS];
     uint32_t default_count;
 
-    uint32_t entry;          /* The sample entry in use, from 1. */
-    uint64_t work, furthest; /* Bytes handed on, and the end of the furthest: an index may not make much of little. */
-    bool lacks_samples;      /* The last sample lay past the end of the input. */
+    uint32_t entry;     /* The sample entry in use, from 1. */
+    bool lacks_samples; /* The last sample lay past the end of the input. */
 } Mp4;
 
 /* The body of the next box of this type, or no data. It moves `boxes` past that. */

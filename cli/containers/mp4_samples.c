@@ -22,21 +22,13 @@ typedef struct SampleSizes {
     uint32_t count, constant, bits;
 } SampleSizes;
 
-/* Samples do not overlap, so only a sample entry that is used again and again can add much to the file's size. */
-static void count_work(Mp4 *mp4, uint64_t bytes)
-{
-    mp4->work += bytes + 1;
-    if (mp4->work / 16 > mp4->furthest + mp4->movie.body.size + 4096)
-        container_refuse(mp4->container, EXIT_BROKEN, "the index of this MP4 file lists far more than the file holds");
-}
-
 void use_sample_entry(Mp4 *mp4, uint32_t entry)
 {
     if (entry == mp4->entry)
         return;
     mp4->entry = entry;
     const Span config = entry >= 1 && entry <= mp4->entry_count ? mp4->configs[entry - 1] : (Span){0};
-    count_work(mp4, config.size);
+    container_count_work(mp4->container, config.size);
     if (config.size)
         container_deliver(mp4->container,
                           &(Packet){PACKET_CONFIG, config,
@@ -65,9 +57,7 @@ static bool play_sample(Mp4 *mp4, uint64_t offset, uint32_t size)
         container_fault(container, offset, "the index puts the samples before this one past the end of the file");
     if (size)
         mp4->lacks_samples = bytes.size < size;
-    if (bytes.size && offset + bytes.size > mp4->furthest)
-        mp4->furthest = offset + bytes.size;
-    count_work(mp4, bytes.size);
+    container_count_work(container, bytes.size);
     container_deliver(container, &(Packet){PACKET_SAMPLE, bytes, offset, bytes.size < size});
     return bytes.size == size && !container->stopped;
 }

@@ -102,6 +102,9 @@ Span source_peek_more(Source *source, uint64_t count)
     }
     Span rest = span_after((Span){source->window, source->filled, false}, position - source->window_start);
     rest.overrun = false;
+    const uint64_t reached = position + rest.size < end ? position + rest.size : end;
+    if (rest.size && reached > source->extent)
+        source->extent = reached;
     return rest;
 }
 

@@ -15,6 +15,7 @@ typedef struct Source {
     size_t capacity, filled;
     uint64_t window_start; /* The input offset of window[0]. */
     uint64_t position;     /* Readers set it freely; see source_can_reach. */
+    uint64_t extent;       /* The end of the furthest bytes that a reader has asked for and got. */
     bool ended;            /* The window reaches the end of the input. */
     int32_t error;         /* An errno value. After an error the input seems to end. */
 } Source;
