@@ -33,7 +33,7 @@ static ExitStatus run_suites(Certification *plan, const ReportFiles *files)
             if (is_same_file(plan->suites[k].path, paths[i]))
                 return complain("%s is a suite, and would be overwritten", paths[i]);
     }
-    plan->measures_coverage = files->json || files->html || plan->decoder;
+    plan->measures_coverage = files->json || files->html;
     cJSON *run = certify(plan);
     if (!run)
         return EXIT_USAGE;
@@ -102,7 +102,9 @@ static ExitStatus run(int32_t argc, char **argv)
         return complain("--decoder takes a command with {input} and {output} in it, and its quotes closed");
     glob_t own = {0};
     ExitStatus status;
-    if (count)
+    if (count > MAX_RUN_SUITES)
+        status = complain("a run takes at most %d suites", MAX_RUN_SUITES);
+    else if (count)
         status = load_and_run(&plan, &files, argv, (size_t)count, false);
     else if (find_own_suites(&own))
         status = load_and_run(&plan, &files, own.gl_pathv, own.gl_pathc, true);

@@ -28,7 +28,7 @@ static void show_progress(Progress *progress)
     } else if (now() - progress->last_shown > (terminal ? 0.1 : 10)) {
         progress->last_shown = now();
         fprintf(stderr, terminal ? "%s: %zu of %zu\033[K\r" : "%s: %zu of %zu\n",
-                progress->measuring ? "measuring coverage" : "running cases", progress->finished, progress->count);
+                progress->measuring ? "measuring streams" : "running cases", progress->finished, progress->count);
     }
 }
 
@@ -37,9 +37,10 @@ static cJSON *run_trial(void *user, size_t index, const char *scratch)
     const Progress *progress = user;
     Trial trial = progress->trials[index];
     trial.output_path = scratch;
+    if (progress->measuring && outcome_of(progress->entries[index]) == OUTCOME_MISSING)
+        return cJSON_CreateObject();
     if (progress->measuring)
-        return outcome_of(progress->entries[index]) == OUTCOME_MISSING ? cJSON_CreateObject()
-                                                                       : measure_coverage(&trial);
+        return (progress->plan->measures_coverage ? measure_coverage : read_profile)(&trial);
     char sha256[SHA256_DIGEST_STRING_LENGTH];
     if (!trial.path || !SHA256File(trial.path, sha256))
         return set_outcome(cJSON_CreateObject(), OUTCOME_MISSING, "%s: %s", trial.path ? trial.path : trial.c->stream,
@@ -158,8 +159,9 @@ cJSON *certify(const Certification *plan)
         cJSON_AddItemToObject(run, "shard", cJSON_CreateIntArray((const int32_t[]){plan->shard, plan->shards}, 2));
     Tasks tasks = {progress.count, plan->jobs, plan->timeout, &progress, run_trial, finish_trial};
     fine = fine && run_tasks(&tasks);
-    /* The counters have a run of their own, so that verdicts are about the code that users run. */
-    if (fine && plan->measures_coverage) {
+    /* The counters have a run of their own, so that verdicts are about the code that users run; and another decoder
+     * does not tell the profiles. */
+    if (fine && (plan->measures_coverage || plan->decoder)) {
         progress.measuring = true;
         progress.finished = 0;
         tasks.timeout = INT32_MAX;

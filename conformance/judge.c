@@ -165,3 +165,20 @@ cJSON *measure_coverage(const Trial *trial)
     add_profile(&seen);
     return seen.entry;
 }
+
+static bool take_first_picture(void *user, const Vet266Picture *picture)
+{
+    ((Observed *)user)->profile = picture->profile;
+    return false;
+}
+
+cJSON *read_profile(const Trial *trial)
+{
+    Observed seen = {.c = trial->c, .entry = cJSON_CreateObject()};
+    Session session = trial_session(trial);
+    session.user = &seen;
+    session.on_picture = take_first_picture;
+    run_session(&session);
+    add_profile(&seen);
+    return seen.entry;
+}

@@ -18,6 +18,8 @@ cJSON *judge_own_decoder(const Trial *trial);
 cJSON *judge_other_decoder(const Trial *trial);
 /* Decodes with the clause counters on. */
 cJSON *measure_coverage(const Trial *trial);
+/* Decodes only as far as the first picture, for the profile that the other two of this decoder also give. */
+cJSON *read_profile(const Trial *trial);
 
 /* Splits a command at white space, honouring quotes; free the result with one call. NULL if a quote is left open. */
 char **split_command(const char *command);

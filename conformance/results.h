@@ -3,7 +3,7 @@
 
 #include "conformance/document.h"
 
-enum { RUN_VERSION = 1, MAX_RUN_BYTES = 256 << 20 };
+enum { RUN_VERSION = 1, MAX_RUN_BYTES = 256 << 20, MAX_RUN_SUITES = 1000 };
 
 typedef enum Outcome {
     OUTCOME_PASS,

@@ -57,6 +57,24 @@ says "in an earlier run too"
 exits 2 "$vet266" report "$work/all.json" -o "$work/page"
 exits 2 "$vet266" conform --shard 4/3
 
+# A stored run may have many cases, but only so many suites and profiles.
+many() { # FILE CASES SUITES PROFILES
+    jq -c --arg file "$1" "{format, version, tool, decoder, suites: [range($3) | {name: \"s\(.)\", sha256: \"0\"}],
+        cases: [range($2) | {suite: \"s0\", name: \"\(\$file) \(.)\", profile: \"p\(. % $4)\", result: \"pass\"}]}" "$work/shard1" >"$work/$1"
+}
+many first 5000 1000 128 && many second 5000 1 1
+exits 0 "$vet266" report "$work/first" "$work/second"
+says "10000 pass"
+many second 129 1 129
+exits 2 "$vet266" report "$work/second"
+says "more than 128 profiles"
+many second 1 1001 1
+exits 2 "$vet266" report "$work/second"
+says "more than 1000 suites"
+many second 1 1 1 && sed -i 's/"s0"/"another"/g' "$work/second"
+exits 2 "$vet266" report "$work/first" "$work/second"
+says "more than 1000 suites"
+
 # Other decoders, played by scripts.
 other() { # STATUS RESULT SCRIPT
     printf '#!/bin/bash\n%s\n' "$3" >"$work/other decoder" && chmod +x "$work/other decoder"
@@ -82,6 +100,8 @@ says "its output ends in picture 0, plane Cr"
 other 1 mismatch "$decode; echo >>\"\$2\""
 says "its output goes on"
 exits 2 "$vet266" conform "$work/one.json" --decoder 'cat {input}'
+exits 0 "$vet266" conform "$work/one.json" --decoder "'$vet266' decode {input} -o {output}"
+says "1 of 1 streams"
 
 # Names stay text: no shell sees them, and they cannot become markup.
 cp "$stream" "$work/a; {output} \$(b).266"
