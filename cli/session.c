@@ -24,7 +24,6 @@ static uint64_t *counter_for(Session *session, Vet266Severity severity)
                                         : &session->refusals;
 }
 
-/* Hands on all that is ready. */
 static void deliver_findings(Run *run)
 {
     Session *session = run->session;

@@ -29,3 +29,20 @@ static inline bool cross_taps(int32_t y, int32_t boundary, int32_t shift_y, ptrd
         taps[k] = offsets[k];
     return shift_y || y < boundary || reach > 1;
 }
+
+/* For vector kernels, whose products each take a sample and the one right of it. The centre has a weight of its own, so
+ * that the taps need not be taken relative to it. */
+enum { CROSS_PAIRS = 6 };
+
+static inline int32_t cross_pair_weights(const int16_t c[CC_ALF_TAPS], int32_t pair)
+{
+    const int32_t total = c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6];
+    const int32_t weights[CROSS_PAIRS][2] = {{c[0], 0}, {c[1], 0}, {-total, c[2]}, {c[3], 0}, {c[4], c[5]}, {c[6], 0}};
+    return (int32_t)((uint32_t)weights[pair][1] << 16 | (uint16_t)weights[pair][0]);
+}
+
+static inline ptrdiff_t cross_pair_offset(const ptrdiff_t taps[CC_ALF_TAPS], int32_t pair)
+{
+    const ptrdiff_t offsets[CROSS_PAIRS] = {taps[0], taps[1], 0, taps[3], taps[4], taps[6]};
+    return offsets[pair];
+}

@@ -50,12 +50,14 @@ static uint64_t read_byte_sum(Reader *r, const char *name)
     return sum;
 }
 
-/* A trace shows the message, but must not change the findings. */
-static void trace_buffering_period(Reader payload)
+/* Only rules need the message. Without them a trace still shows it, but must not change the findings. */
+static void read_buffering_period(Reader payload, bool thorough)
 {
     FindingLog unheard = {0};
-    payload.reporter.log = &unheard;
-    parse_buffering_period(&payload);
+    if (!thorough)
+        payload.reporter.log = &unheard;
+    if (thorough || payload.tracer.call)
+        parse_buffering_period(&payload);
 }
 
 /* 7.3.6 and D.2.1. A payload has a stated size, so a fault inside one does not spoil the next. */
@@ -74,10 +76,8 @@ static void parse_sei_message(Reader *r, bool suffix, bool thorough, Sei *sei)
     reader_enter(&payload, "D.12", RULE_SEI_RANGE);
     if (type == SEI_DECODED_PICTURE_HASH && suffix)
         parse_picture_hash(&payload, &sei->hash);
-    else if (type == SEI_BUFFERING_PERIOD && !suffix && thorough)
-        parse_buffering_period(&payload);
-    else if (type == SEI_BUFFERING_PERIOD && !suffix && r->tracer.call)
-        trace_buffering_period(payload);
+    else if (type == SEI_BUFFERING_PERIOD && !suffix)
+        read_buffering_period(payload, thorough);
     else if (type == SEI_USER_DATA_UNREGISTERED)
         parse_user_data(&payload, sei);
     else if (type == SEI_FRAME_FIELD_INFO && !suffix && read_flag(&payload, "ffi_field_pic_flag"))

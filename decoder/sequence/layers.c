@@ -48,11 +48,10 @@ OperatingPoint choose_operating_point(const Decoder *d, Reader *r, const Sps *sp
     if (vps_id && !point.vps)
         report(&r->reporter, RULE_VPS_MISSING, "sps_video_parameter_set_id", "VPS %d has not been received", vps_id);
     const int32_t count = point.vps ? point.vps->ols_count : 1, index = target_ols(d, count);
-    if (!require(r,
-                 index<count, RULE_SETTING_OPERATING_POINT, NULL, count> 1
-                     ? "there is no output layer set %d (--ols): the stream has 0 to %d"
-                     : "there is no output layer set %d (--ols): the stream has only %d",
-                 index, count - 1))
+    const bool exists = index < count;
+    if (!require(r, exists, RULE_SETTING_OPERATING_POINT, NULL,
+                 "there is no output layer set %d (--ols): the stream has %s %d", index, count > 1 ? "0 to" : "only",
+                 count - 1))
         return point;
     if (point.vps) {
         point.ols = &point.vps->ols[index];

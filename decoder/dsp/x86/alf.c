@@ -203,14 +203,13 @@ static void alf_chroma(const Block *block, Source source, const AlfFilter *filte
         filter_chroma(*block, source, filter, boundary, streamed, false);
 }
 
-/* The corrections at 8 luma samples, 2 apart. Each product takes a sample and the one right of it. */
-ALWAYS_INLINE Vector cross_sums(const uint16_t *in, ptrdiff_t one, ptrdiff_t two, const Vector pairs[6])
+/* The corrections at 8 luma samples, 2 apart. */
+ALWAYS_INLINE Vector cross_sums(const uint16_t *in, const ptrdiff_t taps[CC_ALF_TAPS], const Vector pairs[CROSS_PAIRS])
 {
-    const ptrdiff_t offsets[6] = {-one, -1, 0, one - 1, one, two};
     Vector sum = splat32(64);
     UNROLLED
-    for (int32_t k = 0; k < 6; k++)
-        sum = add32(sum, madd(load(in + offsets[k]), pairs[k]));
+    for (int32_t k = 0; k < CROSS_PAIRS; k++)
+        sum = add32(sum, madd(load(in + cross_pair_offset(taps, k)), pairs[k]));
     return _mm256_srai_epi32(sum, 7);
 }
 
@@ -219,10 +218,11 @@ static void alf_cross(const Block *block, Source chroma, const CrossFilter *filt
     const Block b = *block;
     const Source luma = filter->luma;
     const int32_t shift_x = filter->shift_x, shift_y = filter->shift_y, boundary = filter->boundary;
-    const int16_t *c = filter->coefficients;
-    const int32_t total = c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6], limit = 1 << (b.bit_depth - 1);
-    const Vector pairs[6] = {splat_pair(c[0], 0), splat_pair(c[1], 0),    splat_pair(-total, c[2]),
-                             splat_pair(c[3], 0), splat_pair(c[4], c[5]), splat_pair(c[6], 0)};
+    const int32_t limit = 1 << (b.bit_depth - 1);
+    Vector pairs[CROSS_PAIRS];
+    UNROLLED
+    for (int32_t k = 0; k < CROSS_PAIRS; k++)
+        pairs[k] = splat32(cross_pair_weights(filter->coefficients, k));
     const Vector max = sample_max(b.bit_depth), floor = splat(-limit), ceiling = splat(limit - 1);
     for (int32_t y = 0; y < b.height; y++) {
         ptrdiff_t taps[CC_ALF_TAPS];
@@ -231,11 +231,9 @@ static void alf_cross(const Block *block, Source chroma, const CrossFilter *filt
             continue;
         }
         for (int32_t x = 0; x < b.width; x += 16) {
-            const uint16_t *in = source_line(luma, y << shift_y) + (x << shift_x), *next = in + (!shift_x          ? 1
-                                                                                                 : x + 8 < b.width ? 16
-                                                                                                                   : 0);
-            const Vector sums =
-                _mm256_packs_epi32(cross_sums(in, taps[4], taps[6], pairs), cross_sums(next, taps[4], taps[6], pairs));
+            const uint16_t *in = source_line(luma, y << shift_y) + (x << shift_x);
+            const uint16_t *next = in + (!shift_x ? 1 : x + 8 < b.width ? 16 : 0);
+            const Vector sums = _mm256_packs_epi32(cross_sums(in, taps, pairs), cross_sums(next, taps, pairs));
             const Vector change = shift_x ? _mm256_permute4x64_epi64(sums, 0xd8) : PICK(sums, 0, 4, 1, 5, 2, 6, 3, 7);
             const Vector sum = add(load(source_line(chroma, y) + x), clamp(change, floor, ceiling));
             stream_some(block_line(&b, y) + x, clip_samples(sum, max), b.width - x, streamed);

@@ -274,14 +274,13 @@ static void alf_chroma(const Block *block, Source source, const AlfFilter *filte
         filter_chroma(*block, source, filter, boundary, streamed, false);
 }
 
-/* The corrections at 16 luma samples, 2 apart. Each product takes a sample and the one right of it. */
-ALWAYS_INLINE Wide cross_sums(const uint16_t *in, ptrdiff_t one, ptrdiff_t two, const Wide pairs[6])
+/* The corrections at 16 luma samples, 2 apart. */
+ALWAYS_INLINE Wide cross_sums(const uint16_t *in, const ptrdiff_t taps[CC_ALF_TAPS], const Wide pairs[CROSS_PAIRS])
 {
-    const ptrdiff_t offsets[6] = {-one, -1, 0, one - 1, one, two};
     Wide sum = splat32(64);
     UNROLLED
-    for (int32_t k = 0; k < 6; k++)
-        sum = dot(sum, load(in + offsets[k]), pairs[k]);
+    for (int32_t k = 0; k < CROSS_PAIRS; k++)
+        sum = dot(sum, load(in + cross_pair_offset(taps, k)), pairs[k]);
     return _mm512_srai_epi32(sum, 7);
 }
 
@@ -290,10 +289,11 @@ static void alf_cross(const Block *block, Source chroma, const CrossFilter *filt
     const Block b = *block;
     const Source luma = filter->luma;
     const int32_t shift_x = filter->shift_x, shift_y = filter->shift_y, boundary = filter->boundary;
-    const int16_t *c = filter->coefficients;
-    const int32_t total = c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6], limit = 1 << (b.bit_depth - 1);
-    const Wide pairs[6] = {splat_pair(c[0], 0), splat_pair(c[1], 0),    splat_pair(-total, c[2]),
-                           splat_pair(c[3], 0), splat_pair(c[4], c[5]), splat_pair(c[6], 0)};
+    const int32_t limit = 1 << (b.bit_depth - 1);
+    Wide pairs[CROSS_PAIRS];
+    UNROLLED
+    for (int32_t k = 0; k < CROSS_PAIRS; k++)
+        pairs[k] = splat32(cross_pair_weights(filter->coefficients, k));
     const Wide max = sample_max(b.bit_depth), floor = splat(-limit), ceiling = splat(limit - 1);
     /* The corrections fit a word. Without subsampling, the second vector of them holds the odd columns. */
     const Words order = shift_x ? WORD_NUMBERS << 1 : (WORD_NUMBERS & 30) + ((WORD_NUMBERS & 1) << 5);
@@ -306,8 +306,7 @@ static void alf_cross(const Block *block, Source chroma, const CrossFilter *filt
         for (int32_t x = 0; x < b.width; x += 32) {
             const uint16_t *in = source_line(luma, y << shift_y) + (x << shift_x);
             const uint16_t *next = in + (!shift_x ? 1 : x + 16 < b.width ? 32 : 0);
-            const Wide change =
-                pick_of_two(cross_sums(in, taps[4], taps[6], pairs), cross_sums(next, taps[4], taps[6], pairs), order);
+            const Wide change = pick_of_two(cross_sums(in, taps, pairs), cross_sums(next, taps, pairs), order);
             const Wide sum = add(load(source_line(chroma, y) + x), clamp(change, floor, ceiling));
             stream_some(block_line(&b, y) + x, clip_samples(sum, max), b.width - x, streamed);
         }
