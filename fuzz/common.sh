@@ -39,35 +39,6 @@ summary_of() {
     grep -a -m1 '^SUMMARY: ' "$1" | sed -E 's/^SUMMARY: //; s/\+?0x[0-9a-f]+//g; s| \(BuildId[^)]*\)||; s|[^ (]*/||g' || true
 }
 
-# The processor time of a process and all below it, living or not, in clock ticks. 0 once it has ended.
-ticks_of() {
-    local fields child sum=0
-    if read -ra fields 2>/dev/null <"/proc/$1/stat"; then
-        sum=$((fields[13] + fields[14] + fields[15] + fields[16]))
-        for child in $(pgrep -P "$1"); do sum=$((sum + $(ticks_of "$child"))); done
-    fi
-    echo $sum
-}
-
-# allow_seconds SECONDS PID...: waits for the processes, and ends each when it has had that much processor time, or when
-# `stopping` is set. The engines' own limits count time on the clock. Leaves the seconds that all had in `spent`.
-allow_seconds() {
-    local rate pid now running=("${@:2}") ticks=()
-    rate=$(getconf CLK_TCK)
-    while [ ${#running[@]} -gt 0 ]; do
-        sleep $(($1 > 600 ? 5 : 1)) || true
-        for pid in "${running[@]}"; do
-            now=$(ticks_of "$pid") || now=0
-            ((now <= ${ticks[pid]:-0})) || ticks[pid]=$now
-            if ((now >= $1 * rate)) || [ -n "${stopping:-}" ]; then kill "$pid" 2>/dev/null || true; fi
-        done
-        mapfile -t running < <(jobs -rp)
-    done
-    spent=0
-    for now in "${ticks[@]}"; do spent=$((spent + now)); done
-    spent=$((spent / rate))
-}
-
 usage() {
     sed -n '/^# shellcheck/d; 2,/^[^#]/s/^# \?//p' "fuzz/$(basename "$0")" >&2
     exit 2
