@@ -45,9 +45,14 @@ endif()
 if(HAVE_AVX2 AND VET266_AVX512)
     target_compile_definitions(vet266_internals INTERFACE HAVE_AVX512)
     file(GLOB AVX512 CONFIGURE_DEPENDS dsp/x86/avx512/*.c)
+    set(AVX512_FLAGS -mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl -mavx512vbmi -mavx512vbmi2 -mavx512vnni)
+    if(VET266_EMULATE_AVX512)
+        target_compile_definitions(vet266_core PRIVATE EMULATED_AVX512)
+        list(APPEND AVX512 ../tests/emulation/avx512.c)
+        set(AVX512_FLAGS -Wno-psabi -include ${PROJECT_SOURCE_DIR}/tests/emulation/avx512.h)
+    endif()
     add_part(vet266_avx512 ${AVX512})
-    target_compile_options(vet266_avx512 PRIVATE ${AVX2_FLAGS} -mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl
-        -mavx512vbmi -mavx512vbmi2 -mavx512vnni)
+    target_compile_options(vet266_avx512 PRIVATE ${AVX2_FLAGS} ${AVX512_FLAGS})
 endif()
 
 # For the program, tests and fuzz targets, which reach inside it. packaging/ makes the libraries that are installed.

@@ -14,7 +14,10 @@ DspLevel dsp_best_level(void)
      */
     if (HAS_FEATURE(memory_sanitizer))
         return DSP_PLAIN;
-#ifdef HAVE_AVX512
+#if defined(EMULATED_AVX512)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+        return DSP_AVX512;
+#elif defined(HAVE_AVX512)
     /* Every processor with these also has the F, CD, BW, DQ, VL and VBMI parts, and all that DSP_AVX2 needs. */
     if (__builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vnni"))
         return DSP_AVX512;
