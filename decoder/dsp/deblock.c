@@ -78,6 +78,7 @@ static void filter_long(Half h, int32_t length, int32_t middle, int32_t tc)
 {
     static const uint8_t WEIGHTS[3][7] = {{53, 32, 11}, {58, 45, 32, 19, 6}, {59, 50, 41, 32, 23, 14, 5}};
     static const uint8_t LIMITS[3][7] = {{6, 4, 2}, {6, 5, 4, 3, 2}, {6, 5, 4, 3, 2, 1, 1}};
+    ASSUME(length >= 3);
     const int32_t outer = (get(h, length) + get(h, length - 1) + 1) >> 1, kind = length / 2 - 1;
     for (int32_t i = 0; i < length; i++)
         move(h, i, outer + round_shift((middle - outer) * WEIGHTS[kind][i], 6), tc * LIMITS[kind][i] >> 1);

@@ -240,7 +240,7 @@ typedef struct Dsp {
     void (*map_luma)(const Block *block, const LumaMap *map);
 
     void (*deblock_luma)(const EdgeList *edges);
-    /* The same for segments with a side longer than 3. */
+    /* The same for segments with a side longer than 3. Both sides are then 3, 5 or 7 long. */
     void (*deblock_luma_long)(const EdgeList *edges);
     void (*deblock_chroma)(const EdgeList *edges);
     /* From here on widths are multiples of 4, and of 8 for luma ALF; heights are any, but multiples of 4 for luma ALF.
