@@ -68,7 +68,7 @@ static int32_t task_for_lines(const Picture *picture, int32_t lines)
     return picture->is_stand_in || !lines ? NONE : tasks_of(picture)->built[row];
 }
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker chooses these names. */
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
 void __real_scheduler_submit(Scheduler *scheduler, Job *job);
 void __real_job_parse(Job *job, int32_t collocated_rows);
 void __real_job_build(Job *job, Workspace *workspace, int32_t end);
@@ -111,7 +111,7 @@ void __wrap_job_build(Job *job, Workspace *workspace, int32_t end)
         add_need(task,
                  task_for_lines(job->references[i], job->resamples ? MAX_PICTURE_SIDE : job->scene.rows[row].reach));
 }
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+/* NOLINTEND(bugprone-reserved-identifier) */
 
 static double ready_time(const Task *task)
 {

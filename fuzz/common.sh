@@ -11,6 +11,8 @@ LIBFUZZER_OPTIONS=(-len_control=0 -entropic_scale_per_exec_time=1 -entropic_feat
 
 all_targets() { for source in fuzz/*.c; do basename "$source" .c; done; }
 
+has_avx512() { grep -qw avx512_vbmi2 /proc/cpuinfo; }
+
 # Those that the sanitizers can judge. MemorySanitizer does not see what cJSON and libpng write.
 targets_for() { if [[ $1 = *memory* ]]; then all_targets | grep -vx 'suite\|results\|pictures'; else all_targets; fi; }
 
