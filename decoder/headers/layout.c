@@ -1,9 +1,5 @@
 #include "headers/layout.h"
 
-#include <string.h>
-
-enum { NO_OWNER = 0xffff };
-
 static void check_sizes(Reader *r, const Sps *sps, const Pps *pps)
 {
     const Format *most = &sps->format;
@@ -104,17 +100,37 @@ static void derive_subpictures(Reader *r, Layout *layout)
         layout->subpictures[0].ctus = (Rect){0, 0, layout->width_ctus, layout->height_ctus};
 }
 
-/* Gives the CTUs of `area` to `owner`. Each must be free, and those left of and above it taken (6.3.1). */
-static bool paint(const Layout *layout, uint16_t *owners, Rect area, int32_t owner)
+/* The CTUs that some rectangles have taken: how many from the top of each column. None has more than that left of it.
+ */
+typedef struct Taken {
+    uint16_t rows[MAX_PICTURE_SIDE_CTBS];
+} Taken;
+
+/* 6.3.1: each CTU of `area` must be free, and those left of and above it taken. */
+static bool take_area(Taken *taken, Rect area)
 {
-    for (int32_t y = area.y; y < area.y + area.height; y++)
-        for (int32_t x = area.x; x < area.x + area.width; x++) {
-            uint16_t *at = &owners[y * layout->width_ctus + x];
-            if (*at != NO_OWNER || (x && at[-1] == NO_OWNER) || (y && at[-layout->width_ctus] == NO_OWNER))
-                return false;
-            *at = (uint16_t)owner;
-        }
+    uint16_t *rows = &taken->rows[area.x];
+    const int32_t bottom = area.y + area.height;
+    if (rows[0] != area.y || rows[area.width - 1] != area.y || (area.x && rows[-1] < bottom))
+        return false;
+    for (int32_t x = 0; x < area.width; x++)
+        rows[x] = (uint16_t)bottom;
     return true;
+}
+
+static bool all_taken(const Taken *taken, const Layout *layout)
+{
+    return taken->rows[layout->width_ctus - 1] == layout->height_ctus;
+}
+
+static bool check_subpictures_partition(Reader *r, const Layout *layout)
+{
+    Taken taken = {0};
+    for (int32_t i = 0; i < layout->subpicture_count && !r->failed; i++)
+        require(r, take_area(&taken, layout->subpictures[i].ctus), RULE_LAYOUT_SUBPICTURES, NULL,
+                "subpicture %d overlaps another, or comes before one that lies left of it or above it", i);
+    return require(r, all_taken(&taken, layout), RULE_LAYOUT_SUBPICTURES, NULL,
+                   "the subpictures do not cover the picture");
 }
 
 static bool contains(Rect outer, Rect inner)
@@ -139,22 +155,32 @@ static Rect slice_rect(const Layout *layout, int32_t i)
     return layout->pps->slice_count ? layout->pps->slices[i] : layout->subpictures[i].ctus;
 }
 
-/* Checks that subpictures and slices each partition the picture, and groups the slices by subpicture. */
-static void derive_slices(Reader *r, Layout *layout, uint16_t *owners)
+/* The subpicture in which each slice starts. `owners` has room for all CTUs. */
+static void find_subpictures(const Layout *layout, uint16_t *owners, uint16_t subpicture_of[MAX_SLICES])
 {
-    const int32_t ctus = layout->width_ctus * layout->height_ctus;
-    layout->slice_count = layout->pps->slice_count ? layout->pps->slice_count : layout->subpicture_count;
-    memset(owners, 0xff, BYTES(ctus, uint16_t));
-    for (int32_t i = 0; i < layout->subpicture_count && !r->failed; i++)
-        require(r, paint(layout, owners, layout->subpictures[i].ctus, i), RULE_LAYOUT_SUBPICTURES, NULL,
-                "subpicture %d overlaps another, or comes before one that lies left of it or above it", i);
-    if (!require(r, owners[ctus - 1] != NO_OWNER, RULE_LAYOUT_SUBPICTURES, NULL,
-                 "the subpictures do not cover the picture"))
-        return;
-    uint16_t subpicture_of[MAX_SLICES] = {0}, filled[MAX_SLICES] = {0};
+    for (int32_t i = 0; i < layout->subpicture_count; i++) {
+        const Rect area = layout->subpictures[i].ctus;
+        for (int32_t y = area.y; y < area.y + area.height; y++)
+            for (int32_t x = area.x; x < area.x + area.width; x++)
+                owners[y * layout->width_ctus + x] = (uint16_t)i;
+    }
     for (int32_t i = 0; i < layout->slice_count; i++) {
         const Rect area = slice_rect(layout, i);
         subpicture_of[i] = owners[area.y * layout->width_ctus + area.x];
+    }
+}
+
+/* Checks that subpictures and slices each partition the picture, and groups the slices by subpicture. */
+static void derive_slices(Reader *r, Layout *layout, uint16_t *owners)
+{
+    layout->slice_count = layout->pps->slice_count ? layout->pps->slice_count : layout->subpicture_count;
+    if (!check_subpictures_partition(r, layout))
+        return;
+    uint16_t subpicture_of[MAX_SLICES] = {0}, filled[MAX_SLICES] = {0};
+    if (layout->subpicture_count > 1)
+        find_subpictures(layout, owners, subpicture_of);
+    for (int32_t i = 0; i < layout->slice_count; i++) {
+        const Rect area = slice_rect(layout, i);
         layout->first_slice[subpicture_of[i] + 1]++;
         require(r, contains(layout->subpictures[subpicture_of[i]].ctus, area), RULE_LAYOUT_SLICES, NULL,
                 "slice %d lies in more than one subpicture", i);
@@ -163,13 +189,13 @@ static void derive_slices(Reader *r, Layout *layout, uint16_t *owners)
     }
     for (int32_t i = 0; i < layout->subpicture_count; i++)
         layout->first_slice[i + 1] = (uint16_t)(layout->first_slice[i + 1] + layout->first_slice[i]);
-    memset(owners, 0xff, BYTES(ctus, uint16_t));
+    Taken taken = {0};
     for (int32_t i = 0; i < layout->slice_count && !r->failed; i++) {
         layout->slices[layout->first_slice[subpicture_of[i]] + filled[subpicture_of[i]]++] = slice_rect(layout, i);
-        require(r, paint(layout, owners, slice_rect(layout, i), i), RULE_LAYOUT_SLICES, NULL,
+        require(r, take_area(&taken, slice_rect(layout, i)), RULE_LAYOUT_SLICES, NULL,
                 "slice %d overlaps another, or comes before one that lies left of it or above it", i);
     }
-    require(r, owners[ctus - 1] != NO_OWNER, RULE_LAYOUT_SLICES, NULL, "the slices do not cover the picture");
+    require(r, all_taken(&taken, layout), RULE_LAYOUT_SLICES, NULL, "the slices do not cover the picture");
 }
 
 void build_layout(Reader *r, Layout *layout, const Sps *sps, const Pps *pps, Buffer *owners, Allocator *allocator)

@@ -198,10 +198,10 @@ static void empty_parameter_sets(Bytes *head, Bytes *body)
 static void picture_headers(Bytes *head, Bytes *body)
 {
     Writer *w = start();
-    write_sps(w, 1920, 1080);
+    write_sps(w, 8192, 4320);
     for (int32_t id = 0; id < MAX_PPS; id++) {
         script_set(&w->script, "pps_pic_parameter_set_id", id);
-        write_pps(w, 1920, 1080, false);
+        write_pps(w, 8192, 4320, false);
     }
     hand_over(w, head);
     for (int32_t id = 0; id < MAX_PPS; id++) {
