@@ -6,6 +6,18 @@
 
 #ifdef HAVE_AVX2
 #include "dsp/x86/init.h"
+
+static bool runs_avx512(void)
+{
+#if defined(EMULATED_AVX512)
+    return true;
+#elif defined(HAVE_AVX512)
+    /* Every processor with these also has the F, CD, BW, DQ, VL and VBMI parts. */
+    return __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vnni");
+#else
+    return false;
+#endif
+}
 #endif
 
 DspLevel dsp_best_level(void)
@@ -14,18 +26,10 @@ DspLevel dsp_best_level(void)
      */
     if (HAS_FEATURE(memory_sanitizer))
         return DSP_PLAIN;
-#if defined(EMULATED_AVX512)
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
-        return DSP_AVX512;
-#elif defined(HAVE_AVX512)
-    /* Every processor with these also has the F, CD, BW, DQ, VL and VBMI parts, and all that DSP_AVX2 needs. */
-    if (__builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("avx512vnni"))
-        return DSP_AVX512;
-#endif
 #ifdef HAVE_AVX2
     /* Every processor with these also has LZCNT and MOVBE. */
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2"))
-        return DSP_AVX2;
+        return runs_avx512() ? DSP_AVX512 : DSP_AVX2;
 #endif
     return DSP_PLAIN;
 }
