@@ -194,14 +194,24 @@ static void empty_parameter_sets(Bytes *head, Bytes *body)
         start_raw_unit(body, type);
 }
 
-/* Each activates another PPS. */
-static void picture_headers(Bytes *head, Bytes *body)
+/* Each activates another PPS. With `divided`, the picture has 64x15 subpictures of one tile each. */
+static void rotate_layouts(Bytes *head, Bytes *body, bool divided)
 {
+    enum { WIDTH = 8192, HEIGHT = 4320, CTUS_ACROSS = 4, CTUS_DOWN = 9 };
     Writer *w = start();
-    write_sps(w, 8192, 4320);
+    script_set(&w->script, "sps_subpic_info_present_flag", divided);
+    script_set(&w->script, "sps_num_subpics_minus1", 64 * 15 - 1);
+    script_set(&w->script, "sps_subpic_same_size_flag", 1);
+    script_set(&w->script, "sps_subpic_width_minus1", CTUS_ACROSS - 1);
+    script_set(&w->script, "sps_subpic_height_minus1", CTUS_DOWN - 1);
+    write_sps(w, WIDTH, HEIGHT);
     for (int32_t id = 0; id < MAX_PPS; id++) {
         script_set(&w->script, "pps_pic_parameter_set_id", id);
-        write_pps(w, 8192, 4320, false);
+        script_set(&w->script, "pps_tile_column_width_minus1", CTUS_ACROSS - 1);
+        script_set(&w->script, "pps_tile_row_height_minus1", CTUS_DOWN - 1);
+        script_set(&w->script, "pps_rect_slice_flag", 1);
+        script_set(&w->script, "pps_single_slice_per_subpic_flag", 1);
+        write_pps(w, WIDTH, HEIGHT, divided);
     }
     hand_over(w, head);
     for (int32_t id = 0; id < MAX_PPS; id++) {
@@ -209,6 +219,16 @@ static void picture_headers(Bytes *head, Bytes *body)
         write_intra_header(w);
     }
     finish(w, body);
+}
+
+static void picture_headers(Bytes *head, Bytes *body)
+{
+    rotate_layouts(head, body, false);
+}
+
+static void subpicture_headers(Bytes *head, Bytes *body)
+{
+    rotate_layouts(head, body, true);
 }
 
 /* Picture hashes without their payload. */
@@ -247,6 +267,7 @@ const Pile PILES[] = {
     {"parameter-sets", parameter_sets, "stream.no_picture"},
     {"empty-parameter-sets", empty_parameter_sets, "nal.truncated"},
     {"picture-headers", picture_headers, "picture.no_slice"},
+    {"subpicture-headers", subpicture_headers, "picture.no_slice"},
     {"sei-messages", sei_messages, "nal.truncated"},
     {"conforming", conforming, NULL},
     {0},
