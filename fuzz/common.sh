@@ -13,6 +13,9 @@ all_targets() { for source in fuzz/*.c; do basename "$source" .c; done; }
 
 has_avx512() { grep -qw avx512_vbmi2 /proc/cpuinfo; }
 
+# For the scripts that must reach all kernels on any processor.
+emulate_if_needed() { has_avx512 || export EMULATE=${EMULATE:-ON}; }
+
 # Those that the sanitizers can judge. MemorySanitizer does not see what cJSON and libpng write.
 targets_for() { if [[ $1 = *memory* ]]; then all_targets | grep -vx 'suite\|results\|pictures'; else all_targets; fi; }
 
@@ -31,10 +34,14 @@ inputs_of() {
 # gather FOLDER PATH...: copies the files under the paths into the folder, named by their content as libFuzzer does.
 gather() {
     mkdir -p "$1"
-    find "${@:2}" -type f -not -path '*/.*/*' -print0 | xargs -0r sha1sum | while read -r sum file; do
+    [ $# -gt 1 ] || return 0
+    find "${@:2}" \( -name .state -o -name .git \) -prune -o -type f -print0 | xargs -0r sha1sum | while read -r sum file; do
         if [ -e "$1/$sum" ]; then continue; elif [ "${file##*/}" = "$sum" ]; then echo "$file"; else cp "$file" "$1/$sum"; fi
     done | awk -F/ '!seen[$NF]++' | xargs -rd '\n' cp -t "$1"
 }
+
+# Campaigns share build-fuzz/*/corpus/. Whoever reads or changes those does so in a subshell that starts with this.
+lock_corpora() { mkdir -p build-fuzz && exec 8>build-fuzz/corpora.lock && flock 8; }
 
 # What tells one finding from another: the first summary line of a log, without its addresses and folders.
 summary_of() {
