@@ -12,6 +12,7 @@
 typedef struct Observed {
     const Case *c;
     cJSON *entry, *findings;
+    cJSON *situations; /* NULL unless they are wanted. */
     Output output;
     bool has_first;
     Vet266Finding first;       /* The one that an expectation is about. */
@@ -85,6 +86,9 @@ static void take_coverage(void *user, const Vet266Coverage *coverage)
     for (size_t i = 0; i < coverage->clause_count; i++)
         cJSON_AddNumberToObject(counts, coverage->clauses[i].clause, (double)coverage->clauses[i].count);
     cJSON_AddItemToObject(seen->entry, "palette", palette_use_to_json(coverage));
+
+    for (size_t i = 0; i < coverage->situation_count && seen->situations; i++)
+        cJSON_AddStringToObject(seen->situations, coverage->situations[i].name, coverage->situations[i].clauses);
 }
 
 static void add_needs(cJSON *entry, const Capability *needs)
@@ -154,6 +158,9 @@ cJSON *judge_own_decoder(const Trial *trial)
     char md5[MD5_DIGEST_STRING_LENGTH];
     Observed seen = {.c = trial->c, .entry = cJSON_CreateObject(), .output = {.wants_md5 = true, .weave = true}};
     seen.findings = cJSON_AddArrayToObject(seen.entry, "findings");
+    if (trial->wants_situations)
+        seen.situations = cJSON_AddObjectToObject(seen.entry, "situations");
+
     Session session = trial_session(trial);
     session.user = &seen;
     session.on_picture = take_picture;

@@ -15,6 +15,7 @@ typedef struct Trial {
     double timeout;                /* Seconds that it may take. */
     const char *scratch;           /* A folder for its output. */
     bool wants_images;
+    bool wants_situations; /* Beside the coverage: the clauses of each situation that comes up, by its name. */
 } Trial;
 
 /* It has the coverage too, if the settings ask. */

@@ -138,11 +138,13 @@ static void find_suspects(cJSON *run)
         const cJSON *coverage = cJSON_GetObjectItemCaseSensitive(entry, "coverage");
         const Outcome outcome = outcome_of(entry);
         const bool layout = strncmp(text_of(entry, "detail"), "layout:", strlen("layout:")) == 0;
-        if (stress)
+        if (stress) {
             add_tally(tally, cJSON_GetObjectItemCaseSensitive(entry, "tally"));
-        else if (coverage && is_set(entry, "certifies") &&
-                 (outcome == OUTCOME_PASS || (is_failure(outcome) && !layout)))
-            tally_stream(tally, coverage, outcome != OUTCOME_PASS);
+        } else if (coverage && is_set(entry, "certifies") &&
+                   (outcome == OUTCOME_PASS || (is_failure(outcome) && !layout))) {
+            tally_stream(tally, entry, outcome != OUTCOME_PASS);
+            tally_symptom(tally, entry);
+        }
     }
 
     set_member(run, "suspects", rank_suspects(tally, cJSON_GetObjectItemCaseSensitive(stress, "tally")));

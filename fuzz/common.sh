@@ -16,20 +16,34 @@ has_avx512() { grep -qw avx512_vbmi2 /proc/cpuinfo; }
 # For the scripts that must reach all kernels on any processor.
 emulate_if_needed() { has_avx512 || export EMULATE=${EMULATE:-ON}; }
 
-# Those that the sanitizers can judge. MemorySanitizer does not see what cJSON and libpng write.
-targets_for() { if [[ $1 = *memory* ]]; then all_targets | grep -vx 'suite\|results\|pictures'; else all_targets; fi; }
+# Those that the sanitizers can judge. MemorySanitizer does not see what cJSON, libpng and libzip write.
+targets_for() { if [[ $1 = *memory* ]]; then all_targets | grep -vx 'suite\|results\|pictures\|archive'; else all_targets; fi; }
 
 # The columns of targets.txt.
 mutator_of() { awk -v name="$1" '$1 == name { found = $2 } END { print found ? found : "bytes" }' fuzz/targets.txt; }
 longest_of() { awk -v name="$1" '$1 == name { found = $3 } END { print found ? found : 16384 }' fuzz/targets.txt; }
 more_inputs_of() { awk -v name="$1" '$1 == name { for (i = 4; i <= NF; i++) print $i }' fuzz/targets.txt; }
 
-# The committed files and folders that a target replays.
-inputs_of() {
+# The committed files and folders that a target replays, apart from those that fuzzers have found.
+named_inputs_of() {
     for path in "corpus/fuzz/$1" "corpus/fuzz/regressions/$1" $(more_inputs_of "$1"); do
         [ ! -e "$path" ] || echo "$path"
     done
 }
+
+# Unpacks those that fuzzers have found, and prints their folder. Its name follows the archive's content.
+found_inputs_of() (
+    archive=$PWD/corpus/fuzz/$1.zip
+    [ -e "$archive" ] || exit 0
+    folder=build-fuzz/committed/$1-$(sha1sum <"$archive" | cut -c1-12)
+    mkdir -p "${folder%/*}" && exec 6>"${folder%/*}/lock" && flock 6
+    if [ ! -d "$folder" ]; then
+        mkdir -p "$folder.part" && (cd "$folder.part" && cmake -E tar xf "$archive") && mv "$folder.part" "$folder"
+    fi
+    echo "$folder"
+)
+
+inputs_of() { named_inputs_of "$1" && found_inputs_of "$1"; }
 
 # gather FOLDER PATH...: copies the files under the paths into the folder, named by their content as libFuzzer does.
 gather() {

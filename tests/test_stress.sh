@@ -44,7 +44,8 @@ stress() { exits "$1" "$vet266" stress --decoder "$work/faulty {input} {output}"
 faulty intra_mip_flag 'printf "\377\377\377" | dd of="$2" conv=notrunc'
 stress 1 --count 12 -o "$work/mip"
 holds '.stress.failures > 3 and (.cases | length) == 1 and .cases[0].failures == .stress.failures and
-    (.cases[0] | .tools == ["mip"] and .bytes < 200 and .first_wrong.images != null and (.values | index("intra_mip_flag"))) and
+    (.cases[0] | .tools == ["mip"] and .bytes < 200 and .first_wrong.spread == "local" and .first_wrong.images != null and
+    (.values | index("intra_mip_flag"))) and
     (.suspects[0].topic | test("MIP|matrix"))' "$work/mip/run.json"
 [ "$(find "$work/mip" -name '*.266' | wc -l)" = 1 ]
 exits 0 "$vet266" check "$work"/mip/*.266
@@ -78,3 +79,8 @@ kill $! && { wait $! || true; }
 holds '.stress | [.streams, .unfinished] == [0, [1]]' "$work/stopped/run.json"
 stress 0 --with sao --count 2 -o "$work/stopped"
 says "2 streams, 0 failure(s)"
+
+# A clause that every stream runs is found by one of its elements.
+faulty intra_luma_ref_idx 'exit 1'
+stress 1 --count 16 -o "$work/refused"
+holds '.suspects[0] | [.clause, .situation] == ["7.3.11.5", "intra_luma_ref_idx other than 0"]' "$work/refused/run.json"

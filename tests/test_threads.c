@@ -125,7 +125,7 @@ static void the_corpus_decodes_alike(void **state)
     TestRandom random = {1};
     glob_t files;
     assert_int_equal(glob("corpus/ladder/*.266", 0, NULL, &files), 0);
-    assert_int_equal(glob("corpus/fuzz/decode/*", GLOB_APPEND, NULL, &files), 0);
+    assert_int_equal(glob(FOUND_INPUTS "/decode/*", GLOB_APPEND, NULL, &files), 0);
     size_t noticed = 0;
     for (size_t i = 0; i < files.gl_pathc; i++) {
         Bytes stream = load_bytes(files.gl_pathv[i]);

@@ -7,6 +7,11 @@
 #define DIFFERENCE_SAMPLES "samples"
 #define DIFFERENCE_LENGTH "length"
 
+/* The values of "spread" in "first_wrong": only chroma is wrong; luma is, in places; or a long run of CUs is. */
+#define SPREAD_CHROMA "chroma"
+#define SPREAD_LOCAL "local"
+#define SPREAD_GARBLED "garbled"
+
 typedef struct Difference {
     const char *kind;      /* NULL if there is none. */
     bool has_every_sample; /* Only its layout differs, and that loses nothing. */

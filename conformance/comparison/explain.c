@@ -85,6 +85,59 @@ static WrongSample find_wrong_sample(const WrongPicture *wrong)
     return sample;
 }
 
+typedef struct Damage {
+    double wrong; /* The share of samples. */
+    double error; /* The mean difference, as a share of the range of samples. */
+} Damage;
+
+static Damage damage_in(const WrongPicture *wrong, int32_t c, Area area)
+{
+    const FilePlane *plane = &wrong->theirs[c];
+    const double range = to_file_depth(plane, 1 << wrong->ours->picture.bit_depth);
+    const double share = 1 / ((double)area.width * area.height);
+
+    Damage damage = {0};
+    for (int32_t y = area.y; y < area.y + area.height; y++)
+        for (int32_t x = area.x; x < area.x + area.width; x++) {
+            const int32_t ours = our_sample(wrong, c, x, y);
+            damage.wrong += sample_agrees(plane, x, y, ours) ? 0 : share;
+            damage.error += share * abs(file_sample(plane, x, y) - to_file_depth(plane, ours)) / range;
+        }
+    return damage;
+}
+
+/* A decoder that has lost its place in the slice data gets CU after CU wholly wrong, up to the end of the slice. A
+ * wrong sample spreads too, but thinly, and some later CUs escape it. */
+static bool is_garbled(const WrongPicture *wrong)
+{
+    enum { LONG_RUN = 12, RUN_AT_END = 4 };
+    int32_t run = 0;
+    double errors = 0;
+
+    for (size_t i = 0; i < wrong->ours->block_count; i++) {
+        const Vet266Block *block = &wrong->ours->blocks[i];
+        const Area area = block_area(&wrong->ours->picture, block, 0);
+        if (!block->has_luma || !area.width || !area.height)
+            continue;
+
+        const Damage damage = damage_in(wrong, 0, area);
+        run = damage.wrong > 0.7 ? run + 1 : 0;
+        errors = run ? errors + damage.error : 0;
+        if (run >= LONG_RUN && errors > run * 0.02)
+            return true;
+    }
+    return run >= RUN_AT_END && errors > run * 0.02;
+}
+
+static const char *spread_of(const WrongPicture *wrong)
+{
+    const Vet266Plane *luma = &wrong->ours->picture.planes[0];
+    WrongSample sample;
+    if (!find_in_area(wrong, 0, (Area){0, 0, luma->width, luma->height}, &sample))
+        return SPREAD_CHROMA;
+    return is_garbled(wrong) ? SPREAD_GARBLED : SPREAD_LOCAL;
+}
+
 static cJSON *add_area(cJSON *parent, const char *key, Area area)
 {
     cJSON *object = cJSON_AddObjectToObject(parent, key);
@@ -179,6 +232,7 @@ void explain_wrong_picture(Difference *difference, const WrongPicture *wrong, co
     cJSON_AddNumberToObject(object, "y", sample.y);
     cJSON_AddNumberToObject(object, "ours", ours);
     cJSON_AddNumberToObject(object, "theirs", theirs);
+    cJSON_AddStringToObject(object, "spread", spread_of(wrong));
     if (scratch_image)
         add_images(object, wrong, &sample, scratch_image);
 

@@ -59,6 +59,7 @@ cJSON *new_group(const Sample *sample, const char *options, double seconds, cJSO
     cJSON_AddNumberToObject(group, "bytes", (double)stream->size);
     cJSON_AddTrueToObject(group, "certifies");
     copy_members(group, sample->entry);
+    cJSON_DeleteItemFromObjectCaseSensitive(group, "situations"); /* The tally has them. */
     add_what_is_left(group, sample, options);
 
     cJSON_AddStringToObject(group, "way", sample->way);

@@ -81,7 +81,8 @@ bool sample_judge(Sample *sample, const Bench *bench)
                    .decoder = bench->decoder,
                    .timeout = bench->timeout,
                    .scratch = bench->scratch,
-                   .wants_images = bench->wants_images};
+                   .wants_images = bench->wants_images,
+                   .wants_situations = true};
     vet266_default_settings(&trial.settings);
     trial.settings.threads = 1;
     trial.settings.coverage = true;

@@ -38,8 +38,8 @@ static bool try_reduction(Shrinker *shrinker, const Reduction *reduction)
         fails = true;
     } else if (drawn && sample_judge(&next, &shrinker->bench)) {
         fails = strcmp(next.way, best->way) == 0;
-        if (!next.way[0])
-            cJSON_AddItemToArray(shrinker->passes, cJSON_DetachItemFromObjectCaseSensitive(next.entry, "coverage"));
+        if (!next.way[0] && cJSON_AddItemToArray(shrinker->passes, next.entry))
+            next.entry = NULL;
     }
 
     sample_free(fails ? best : &next);
@@ -222,11 +222,11 @@ cJSON *tally_neighbours(const Shrinker *shrinker)
     enum { MOST_OTHER_CLAUSES = 6 };
     const cJSON *own = cJSON_GetObjectItemCaseSensitive(shrinker->best->entry, "coverage");
     cJSON *tally = cJSON_CreateObject();
-    tally_stream(tally, own, true);
+    tally_stream(tally, shrinker->best->entry, true);
 
     for (const cJSON *pass = shrinker->passes ? shrinker->passes->child : NULL; pass; pass = pass->next) {
         int32_t others = 0;
-        for (const cJSON *clause = pass->child; clause; clause = clause->next)
+        for (const cJSON *clause = first_of(pass, "coverage"); clause; clause = clause->next)
             others += !cJSON_GetObjectItemCaseSensitive(own, clause->string);
         if (others <= MOST_OTHER_CLAUSES)
             tally_stream(tally, pass, false);

@@ -8,7 +8,7 @@ typedef struct Shrinker {
     Sample *best; /* It is replaced by each smaller one. */
     Bench bench;
     double deadline;
-    cJSON *passes; /* An array that gets the coverage of each stream on the way that passes. */
+    cJSON *passes; /* An array that gets the entry of each stream on the way that passes. */
 } Shrinker;
 
 /* One step: whether the stream still fails with no other tools than these. */

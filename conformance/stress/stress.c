@@ -122,7 +122,9 @@ static cJSON *explain_failure(const Campaign *campaign, Sample *sample, Bench be
     if (!fails_again)
         restore(sample, &first, bench.scratch);
 
-    cJSON *group = new_group(sample, campaign->plan->options, fails_again ? seconds : 0, tally_neighbours(&shrinker));
+    cJSON *tally = tally_neighbours(&shrinker);
+    tally_symptom(tally, first.entry);
+    cJSON *group = new_group(sample, campaign->plan->options, fails_again ? seconds : 0, tally);
     sample_free(&first);
     cJSON_Delete(shrinker.passes);
     return group;
@@ -266,7 +268,7 @@ static void finish_seed(void *user, size_t index, const TaskEnd *end)
     }
 
     if (passed) {
-        tally_stream(object_member(state, "tally"), cJSON_GetObjectItemCaseSensitive(passed, "coverage"), false);
+        tally_stream(object_member(state, "tally"), passed, false);
         campaign->slowest_pass = fmax(campaign->slowest_pass, number_of(passed, "seconds"));
     }
     if (failed)

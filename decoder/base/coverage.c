@@ -3,17 +3,21 @@
 #include <stdio.h>
 #include <string.h>
 
-void coverage_count(Coverage *coverage, const char *clauses)
+void coverage_count_situation(Coverage *coverage, const char *name, const char *clauses)
 {
-    /* A hash table with linear probing, whose key is the literal's address. */
-    for (size_t i = 0, at = (uintptr_t)clauses; i < COVERAGE_SLOTS; i++, at++) {
-        const char **names = &coverage->slots[at % COVERAGE_SLOTS].names;
-        if (!*names || *names == clauses) {
-            *names = clauses;
-            coverage->slots[at % COVERAGE_SLOTS].count++;
+    /* A hash table with linear probing, whose key is the addresses of the literals. */
+    for (size_t i = 0, at = (uintptr_t)clauses + (uintptr_t)name; i < COVERAGE_SLOTS; i++, at++) {
+        Vet266Situation *slot = &coverage->slots[at % COVERAGE_SLOTS];
+        if (!slot->clauses || (slot->clauses == clauses && slot->name == name)) {
+            *slot = (Vet266Situation){name, clauses, slot->count + 1};
             return;
         }
     }
+}
+
+void coverage_count(Coverage *coverage, const char *clauses)
+{
+    coverage_count_situation(coverage, NULL, clauses);
 }
 
 static void add_to_clause(Coverage *coverage, const char *name, size_t length, uint64_t count)
@@ -31,15 +35,35 @@ static void add_to_clause(Coverage *coverage, const char *name, size_t length, u
         coverage->clauses[coverage->view.clause_count++] = entry;
 }
 
+/* Equal literals need not have one address, so a situation may have several counters. */
+static void add_to_situation(Coverage *coverage, const Vet266Situation *counter)
+{
+    size_t i = 0;
+    while (i < coverage->view.situation_count && strcmp(coverage->situations[i].name, counter->name) != 0)
+        i++;
+
+    if (i < coverage->view.situation_count)
+        coverage->situations[i].count += counter->count;
+    else if (i < MAX_COUNTED_SITUATIONS)
+        coverage->situations[coverage->view.situation_count++] = *counter;
+}
+
 void coverage_sum_up(Coverage *coverage)
 {
     coverage->view.clauses = coverage->clauses;
-    coverage->view.clause_count = 0;
+    coverage->view.situations = coverage->situations;
+    coverage->view.clause_count = coverage->view.situation_count = 0;
 
-    for (size_t i = 0; i < COVERAGE_SLOTS; i++)
-        for (const char *name = coverage->slots[i].names; name && *name; name += *name == ' ') {
-            const size_t length = strcspn(name, " ");
-            add_to_clause(coverage, name, length, coverage->slots[i].count);
-            name += length;
+    for (const Vet266Situation *slot = coverage->slots; slot < coverage->slots + COVERAGE_SLOTS; slot++) {
+        if (slot->name) {
+            add_to_situation(coverage, slot);
+            continue;
         }
+
+        for (const char *clause = slot->clauses; clause && *clause; clause += *clause == ' ') {
+            const size_t length = strcspn(clause, " ");
+            add_to_clause(coverage, clause, length, slot->count);
+            clause += length;
+        }
+    }
 }

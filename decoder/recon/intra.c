@@ -26,6 +26,7 @@ typedef struct IntraBlock {
     bool luma;
     bool may_smooth;
     bool may_pdpc;
+    Coverage *coverage;
 } IntraBlock;
 
 static uint16_t *edge_samples(Edge *edge)
@@ -114,6 +115,7 @@ static void smooth_edge(Edge *edge, uint16_t corner)
 /* 8.4.5.2.10 */
 static void smooth_edges(IntraBlock *b)
 {
+    COVER(b->coverage, "8.4.5.2.10");
     const IntraEdges edges = edges_of(b);
     const uint16_t corner = (uint16_t)round_shift(edges.top[1] + 2 * edges.top[0] + edges.left[1], 2);
     smooth_edge(&b->top, corner);
@@ -123,6 +125,7 @@ static void smooth_edges(IntraBlock *b)
 /* 8.4.5.2.12: the mean of the longer side, or of both. */
 static void predict_dc(IntraBlock *b)
 {
+    COVER(b->coverage, "8.4.5.2.12");
     const IntraEdges edges = edges_of(b);
     const int32_t width = b->block.width;
     const int32_t height = b->block.height;
@@ -217,18 +220,16 @@ static void predict_angular(const Dsp *dsp, IntraBlock *b)
     else if (b->may_pdpc && angle > 0)
         angular.pdpc_scale = min32(2, floor_log2(lines) - floor_log2(3 * angular.inverse_angle - 2) + 8);
 
+    COVER(b->coverage, mode == b->mode ? "8.4.5.2.13" : "8.4.5.2.7 8.4.5.2.13");
+    if (angular.pdpc_scale >= 0)
+        COVER_SITUATION(b->coverage, "PDPC of an angular mode", "8.4.5.2.15");
     dsp->intra_angular(&b->block, &angular);
-}
-
-/* 8.4.5.2.10 */
-static bool smooths_for_planar(const IntraBlock *b)
-{
-    return b->may_smooth && b->block.width * b->block.height > 32;
 }
 
 /* 8.4.5.2.6 */
 static void predict_from_edges(const Dsp *dsp, IntraBlock *b)
 {
+    COVER(b->coverage, "8.4.5.2.6 8.4.5.2.8 8.4.5.2.9");
     b->may_pdpc &= b->block.width >= 4 && b->block.height >= 4;
 
     if (b->mode > INTRA_DC) {
@@ -239,13 +240,16 @@ static void predict_from_edges(const Dsp *dsp, IntraBlock *b)
     if (b->mode == INTRA_DC) {
         predict_dc(b);
     } else {
-        if (smooths_for_planar(b))
+        COVER(b->coverage, "8.4.5.2.11");
+        if (b->may_smooth && b->block.width * b->block.height > 32)
             smooth_edges(b);
         dsp->intra_planar(&b->block, edges_of(b));
     }
 
-    if (b->may_pdpc)
+    if (b->may_pdpc) {
+        COVER(b->coverage, "8.4.5.2.15");
         dsp->intra_pdpc(&b->block, edges_of(b));
+    }
 }
 
 static void start_block(const Recon *rc, IntraBlock *b, int32_t c, Rect area, int32_t ref_line)
@@ -284,22 +288,6 @@ static void start_subpartition(const Recon *rc, IntraBlock *b, const CodingUnit 
     gather_edges(b, (Available){above, left}, whole.width + area.width, whole.height + area.height);
 }
 
-static void count_clauses(Coverage *coverage, const IntraBlock *b)
-{
-    coverage_count(coverage, "8.4.5.2.6 8.4.5.2.8 8.4.5.2.9");
-    if (b->mode == INTRA_PLANAR)
-        coverage_count(coverage, "8.4.5.2.11");
-    else if (b->mode == INTRA_DC)
-        coverage_count(coverage, "8.4.5.2.12");
-    else
-        coverage_count(coverage, "8.4.5.2.7 8.4.5.2.13");
-
-    if (b->mode == INTRA_PLANAR && smooths_for_planar(b))
-        coverage_count(coverage, "8.4.5.2.10");
-    if (b->mode <= INTRA_DC && b->may_pdpc)
-        coverage_count(coverage, "8.4.5.2.15");
-}
-
 /* 8.4.5.2.1 */
 void predict_intra(Recon *rc, const CodingUnit *cu, int32_t c, Rect area)
 {
@@ -309,6 +297,7 @@ void predict_intra(Recon *rc, const CodingUnit *cu, int32_t c, Rect area)
     else
         start_block(rc, &b, c, area, c ? 0 : cu->intra.ref_line);
 
+    b.coverage = rc->coded->coverage;
     b.mode = cu->intra.mode[c > 0];
     b.may_pdpc &= !cu->bdpcm[c > 0];
 
@@ -316,15 +305,13 @@ void predict_intra(Recon *rc, const CodingUnit *cu, int32_t c, Rect area)
         predict_mip(rc, &b.block, edges_of(&b), &cu->intra);
     else
         predict_from_edges(rc->dsp, &b);
-
-    if (UNLIKELY(rc->coded->coverage) && !cu->intra.mip[c > 0])
-        count_clauses(rc->coded->coverage, &b);
 }
 
 void predict_planar(Recon *rc, int32_t c, Rect area)
 {
     IntraBlock b;
     start_block(rc, &b, c, area, 0);
+    b.coverage = rc->coded->coverage;
     b.mode = INTRA_PLANAR;
     predict_from_edges(rc->dsp, &b);
 }

@@ -37,7 +37,7 @@ static const uint8_t *weights_for(int32_t size_id, int32_t mode)
 /* 8.4.5.2.2 */
 void predict_mip(const Recon *rc, const Block *block, IntraEdges edges, const IntraModes *modes)
 {
-    COVER(rc->coded->coverage, "8.4.5.2.2 8.4.5.2.3 8.4.5.2.4 8.4.5.2.5");
+    COVER(rc->coded->coverage, "8.4.5.2.2 8.4.5.2.3 8.4.5.2.4");
     const int32_t size_id = size_class(block);
     const int32_t count = size_id ? 4 : 2;
     const bool transposed = modes->mip_transposed;
@@ -55,5 +55,7 @@ void predict_mip(const Recon *rc, const Block *block, IntraEdges edges, const In
 
     uint16_t reduced[8 * 8 + OVERREAD];
     rc->dsp->intra_matrix(reduced, &inputs, weights_for(size_id, modes->mip_mode), block->bit_depth);
+    if (max32(block->width, block->height) > inputs.size)
+        COVER(rc->coded->coverage, "8.4.5.2.5");
     rc->dsp->intra_upsample(block, reduced, inputs.size, edges);
 }

@@ -80,6 +80,8 @@ void derive_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu, i
 void add_luma_residual(Recon *rc, const CodingUnit *cu, const TransformUnit *tu);
 void add_chroma_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *tu);
 void add_act_residuals(Recon *rc, const CodingUnit *cu, const TransformUnit *tu);
+/* For the coverage of a run, which must have been asked for. */
+void count_situations(const Recon *rc, const CodingUnit *cu);
 /* 8.7.5.3's varScale, or 0 if the slice does not scale. */
 int32_t chroma_residual_scale(Recon *rc);
 

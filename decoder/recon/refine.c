@@ -31,7 +31,7 @@ typedef struct Tile {
 /* 8.5.3.1: the change to the first list's vector, and the cost of the best match. */
 static inline Mv search(const Recon *rc, const Tile *tile, const Block *block, Rect part, int32_t *best_cost)
 {
-    COVER(rc->coded->coverage, "8.5.3.1 8.5.3.2.1 8.5.3.2.2 8.5.3.3");
+    COVER_SITUATION(rc->coded->coverage, "DMVR", "8.5.3.1 8.5.1 8.5.3.2.2 8.5.3.3 8.5.3.2.1");
     const Mv *mv = tile->sent->mv;
     const Bilinear from[2] = {
         {source_at(tile->from[0][0].source, part.x, part.y), mv[0].x & MV_FRACTION_MASK, mv[0].y & MV_FRACTION_MASK},
@@ -103,8 +103,10 @@ static inline void predict_subblock(Recon *rc, const Tile *tile, Rect part)
 
     const Interpolation from[2] = {follow(format, tile, false, 0, part, mv[0]),
                                    follow(format, tile, false, 1, part, mv[1])};
+    if (UNLIKELY(rc->coded->coverage) && (from[0].move_x || from[0].move_y))
+        coverage_count_situation(rc->coded->coverage, "a vector that DMVR moves", "8.5.3.1 8.5.6.3.2 8.5.6.3.4");
     if (bdof) {
-        COVER(rc->coded->coverage, "8.5.6.3.3 8.5.6.5");
+        COVER_SITUATION(rc->coded->coverage, "BDOF", "8.5.6.5 8.5.6.1 8.5.6.3.3");
         rc->dsp->predict_bdof(&luma, from,
                               (Source[2]){nearest_samples(&from[0], mv[0]), nearest_samples(&from[1], mv[1])});
     } else {

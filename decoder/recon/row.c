@@ -156,6 +156,8 @@ static void reconstruct_cus(Recon *rc)
             rc->chroma_scale = 0;
         }
 
+        if (UNLIKELY(rc->coded->coverage))
+            count_situations(rc, cu);
         if (cu->mode == MODE_INTRA)
             reconstruct_intra(rc, cu);
         else

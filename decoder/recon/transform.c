@@ -174,7 +174,7 @@ static int32_t angular_lfnst_set(int32_t mode)
 /* 8.7.4.1 to 8.7.4.3 */
 static void apply_lfnst(Recon *rc, const BlockInfo *b, Transform *t)
 {
-    COVER(rc->coded->coverage, "8.7.4.2 8.7.4.3");
+    COVER_SITUATION(rc->coded->coverage, "LFNST", "8.7.4.2 8.7.4.3 8.7.4.1");
     static const uint8_t SCAN_X[16] = {0, 0, 1, 0, 1, 2, 0, 1, 2, 3, 1, 2, 3, 2, 3, 3};
     static const uint8_t SCAN_Y[16] = {0, 1, 0, 2, 1, 0, 3, 2, 1, 0, 3, 2, 1, 3, 2, 3};
 

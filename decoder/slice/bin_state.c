@@ -2,7 +2,7 @@
 #include "slice/bins.h"
 
 const ElementInfo ELEMENTS[ELEMENT_COUNT] = {
-#define ELEMENT(name, clause, others) {#name, clause, others},
+#define ELEMENT(name, clause, others) {#name, clause, clause " " others, #name " other than 0"},
 #include "slice/elements.def"
 #undef ELEMENT
 };
@@ -39,13 +39,21 @@ void bins_fail(BinState *state, RuleId rule, const char *element, const char *fo
     state->failed = true;
 }
 
+static void count_element(Coverage *coverage, const ElementInfo *element, int64_t value)
+{
+    coverage_count(coverage, element->all_clauses);
+    coverage_count_situation(coverage, element->name, element->all_clauses);
+    if (value)
+        coverage_count_situation(coverage, element->not_zero, element->all_clauses);
+}
+
 void bins_trace(BinState *state, ElementId element, int64_t value)
 {
     if (state->failed)
         return;
 
-    COVER(state->tracer.coverage, ELEMENTS[element].clause);
-    COVER(state->tracer.coverage, ELEMENTS[element].other_clauses);
+    if (state->tracer.coverage)
+        count_element(state->tracer.coverage, &ELEMENTS[element], value);
     if (!state->tracer.call)
         return;
 

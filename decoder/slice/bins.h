@@ -17,7 +17,10 @@ typedef enum ElementId {
 } ElementId;
 
 typedef struct ElementInfo {
-    const char *name, *clause, *other_clauses;
+    const char *name;
+    const char *clause;      /* Of its syntax table. */
+    const char *all_clauses; /* That reading it runs through. */
+    const char *not_zero;    /* Names the situation that it is not 0. */
 } ElementInfo;
 
 extern const ElementInfo ELEMENTS[ELEMENT_COUNT];

@@ -279,10 +279,20 @@ typedef struct Vet266PaletteUse {
     int32_t max_escape_bins;
 } Vet266PaletteUse;
 
+/* Something narrower than a clause, such as one syntax element, or one kind of block. The texts are static, and may
+ * change from one version to the next. */
+typedef struct Vet266Situation {
+    const char *name;
+    const char *clauses; /* Those that deal with it, with a space between; the closest comes first. */
+    uint64_t count;
+} Vet266Situation;
+
 typedef struct Vet266Coverage {
     const Vet266ClauseCount *clauses; /* The clauses that ran, in no particular order. */
     size_t clause_count;
-    Vet266PaletteUse palette[4]; /* For single tree, dual tree luma, dual tree chroma and local dual tree. */
+    Vet266PaletteUse palette[4];       /* For single tree, dual tree luma, dual tree chroma and local dual tree. */
+    const Vet266Situation *situations; /* Those that came up, in no particular order. */
+    size_t situation_count;
 } Vet266Coverage;
 
 /* ---- Settings ---- */
