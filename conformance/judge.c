@@ -12,7 +12,7 @@
 typedef struct Observed {
     const Case *c;
     cJSON *entry, *findings;
-    cJSON *situations; /* NULL unless they are wanted. */
+    bool wants_situations;
     Output output;
     bool has_first;
     Vet266Finding first;       /* The one that an expectation is about. */
@@ -79,16 +79,27 @@ static void take_container_fault(void *user, const ContainerFault *fault)
                  fault->message);
 }
 
+void add_clause_counts(cJSON *entry, const Vet266Coverage *coverage)
+{
+    cJSON *counts = cJSON_AddObjectToObject(entry, "coverage");
+    for (size_t i = 0; i < coverage->clause_count; i++)
+        cJSON_AddNumberToObject(counts, coverage->clauses[i].clause, (double)coverage->clauses[i].count);
+}
+
+void add_situations(cJSON *entry, const Vet266Coverage *coverage)
+{
+    cJSON *situations = cJSON_AddObjectToObject(entry, "situations");
+    for (size_t i = 0; i < coverage->situation_count; i++)
+        cJSON_AddStringToObject(situations, coverage->situations[i].name, coverage->situations[i].clauses);
+}
+
 static void take_coverage(void *user, const Vet266Coverage *coverage)
 {
     const Observed *seen = user;
-    cJSON *counts = cJSON_AddObjectToObject(seen->entry, "coverage");
-    for (size_t i = 0; i < coverage->clause_count; i++)
-        cJSON_AddNumberToObject(counts, coverage->clauses[i].clause, (double)coverage->clauses[i].count);
+    add_clause_counts(seen->entry, coverage);
     cJSON_AddItemToObject(seen->entry, "palette", palette_use_to_json(coverage));
-
-    for (size_t i = 0; i < coverage->situation_count && seen->situations; i++)
-        cJSON_AddStringToObject(seen->situations, coverage->situations[i].name, coverage->situations[i].clauses);
+    if (seen->wants_situations)
+        add_situations(seen->entry, coverage);
 }
 
 static void add_needs(cJSON *entry, const Capability *needs)
@@ -158,8 +169,7 @@ cJSON *judge_own_decoder(const Trial *trial)
     char md5[MD5_DIGEST_STRING_LENGTH];
     Observed seen = {.c = trial->c, .entry = cJSON_CreateObject(), .output = {.wants_md5 = true, .weave = true}};
     seen.findings = cJSON_AddArrayToObject(seen.entry, "findings");
-    if (trial->wants_situations)
-        seen.situations = cJSON_AddObjectToObject(seen.entry, "situations");
+    seen.wants_situations = trial->wants_situations;
 
     Session session = trial_session(trial);
     session.user = &seen;

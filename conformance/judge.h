@@ -15,7 +15,7 @@ typedef struct Trial {
     double timeout;                /* Seconds that it may take. */
     const char *scratch;           /* A folder for its output. */
     bool wants_images;
-    bool wants_situations; /* Beside the coverage: the clauses of each situation that comes up, by its name. */
+    bool wants_situations; /* Beside the coverage. */
 } Trial;
 
 /* It has the coverage too, if the settings ask. */
@@ -26,6 +26,10 @@ cJSON *measure_coverage(const Trial *trial);
 /* Gives the stream's "profile", "tier" and "level", and says in "out_of_scope" whether a decoder with the `claim` need
  * not decode it. `*seconds` becomes the time that is ample for a decoder. */
 cJSON *survey_stream(const Trial *trial, const Capability *claim, double *seconds);
+
+/* These add "coverage", which has the count of each clause, and "situations", which has the clauses of each. */
+void add_clause_counts(cJSON *entry, const Vet266Coverage *coverage);
+void add_situations(cJSON *entry, const Vet266Coverage *coverage);
 
 Session trial_session(const Trial *trial);
 __attribute__((format(printf, 3, 4))) cJSON *set_outcome(cJSON *entry, Outcome outcome, const char *format, ...);

@@ -17,6 +17,7 @@ typedef struct Suspect {
     char topic[TOPIC_SIZE];
     const char *situation;   /* NULL if the clause as a whole separates best. */
     double failing, passing; /* The share of each kind that ran it. */
+    double at_place;         /* How much more the first wrong CUs ran it than the CUs around them, 0 to 1. */
     double score;
 } Suspect;
 
@@ -79,13 +80,19 @@ static void add_counts(cJSON *counts, const cJSON *more)
     add_to_member(counts, "passing", number_of(more, "passing"));
 }
 
-void add_tally(cJSON *tally, const cJSON *more)
+static void add_all_counts(cJSON *tally, const cJSON *more)
 {
     add_counts(tally, more);
     for (const cJSON *clause = first_of(more, "clauses"); clause; clause = clause->next)
         add_counts(clause_counts(tally, clause->string), clause);
     for (const cJSON *situation = first_of(more, "situations"); situation; situation = situation->next)
         add_counts(situation_counts(tally, situation->string, text_of(situation, "clauses")), situation);
+}
+
+void add_tally(cJSON *tally, const cJSON *more)
+{
+    add_all_counts(tally, more);
+    add_all_counts(object_member(tally, "place"), member(more, "place"));
     for (size_t i = 0; i < LENGTH(SYMPTOMS); i++)
         add_to_member(object_member(tally, "symptoms"), SYMPTOMS[i], number_of(member(more, "symptoms"), SYMPTOMS[i]));
 }
@@ -124,6 +131,7 @@ static cJSON *describe_suspect(const Suspect *suspect)
     cJSON_AddNumberToObject(object, "score", rounded(suspect->score));
     cJSON_AddNumberToObject(object, "failing", rounded(suspect->failing));
     cJSON_AddNumberToObject(object, "passing", rounded(suspect->passing));
+    cJSON_AddNumberToObject(object, "at_place", rounded(suspect->at_place));
     return object;
 }
 
@@ -169,16 +177,38 @@ static double plausibility(const cJSON *tally, const char *clause)
     const double parser = fmin(1, 2 * garbled);
     const double not_parser = chroma + local + garbled - parser;
 
-    double factor = is_within(clause, SERVING) ? 0.9 : 1;
+    double factor = is_within(clause, SERVING) ? 0.8 : 1;
     if (is_within(clause, PARSING))
         factor *= 1 - 0.15 * not_parser;
     if (is_within(clause, SAMPLES))
-        factor *= 1 - 0.15 * parser;
+        factor *= 1 - 0.25 * parser;
     if (is_within(clause, CHROMA_ONLY))
         factor *= 1 - 0.3 * (local + garbled);
     if (is_within(clause, LUMA_ONLY))
         factor *= 1 - 0.3 * chroma;
     return factor;
+}
+
+/* These mostly call other clauses. What is their own is counted as situations. */
+static bool is_caller(const char *clause)
+{
+    static const char *const CALLERS[] = {"8.3.6",   "8.4.1",    "8.4.5.1",   "8.4.5.2.1", "8.5.1",     "8.5.2.1",
+                                          "8.5.2.8", "8.5.2.13", "8.5.3.2.1", "8.5.3.5.1", "8.5.4.1",   "8.5.5.1",
+                                          "8.5.6.1", "8.5.6.2",  "8.5.6.3.1", "8.5.6.3.3", "8.5.6.6.1", "8.5.7.1",
+                                          "8.5.8",   "8.5.9",    "8.6.1",     "8.7.2",     "8.7.5.1",   "8.8.1",
+                                          "8.8.2.1", "8.8.3.1",  "8.8.3.2",   "8.8.3.6.1", "8.8.3.6.3", "8.8.3.6.5",
+                                          "8.8.4.1", "8.8.5.1",  NULL};
+    return is_within(clause, CALLERS);
+}
+
+/* A factor for the score of a clause: whether it is run where the picture first goes wrong. It counts for more as more
+ * such places are known. Loop filters belong to no one CU, and get a middling value. */
+static double nearness(const cJSON *tally, const Suspect *suspect)
+{
+    static const char *const LOOP_FILTERS[] = {"8.8", NULL};
+    const double places = fmax(0, number_of(member(tally, "place"), "failing"));
+    const double at_place = is_within(suspect->clause, LOOP_FILTERS) ? 0.3 : suspect->at_place;
+    return 1 + 0.5 * places / (places + 2) * at_place;
 }
 
 typedef struct Ranking {
@@ -206,15 +236,20 @@ static double weight_of_fresh(const Ranking *ranking)
 static Suspect measure(const Ranking *ranking, const char *list, const char *key)
 {
     static const double LEAST_SEPARATION = 0.05;
+    static const double LEAST_AT_PLACE = 0.2;
+    const cJSON *place = member(ranking->tally, "place");
+    const double in_wrong_cus = share(place, list, key, "failing");
     const double weight = weight_of_fresh(ranking);
     Suspect suspect = {
         .failing = share(ranking->tally, list, key, "failing"),
         .passing = weight * share(ranking->fresh, list, key, "passing") +
                    (1 - weight) * share(ranking->tally, list, key, "passing"),
+        .at_place = in_wrong_cus * fmax(0, in_wrong_cus - share(place, list, key, "passing")),
     };
+    const bool separates = suspect.failing >= suspect.passing + LEAST_SEPARATION || suspect.at_place >= LEAST_AT_PLACE;
 
     /* Ochiai's coefficient, as if there were as many failing streams as passing ones. */
-    if (key && suspect.passing >= 0 && suspect.failing >= suspect.passing + LEAST_SEPARATION)
+    if (key && separates && suspect.failing > 0 && suspect.passing >= 0)
         suspect.score = suspect.failing / sqrt(suspect.failing + suspect.passing);
     return suspect;
 }
@@ -225,7 +260,10 @@ static void accuse(Ranking *ranking, Suspect suspect, const char *clause, size_t
     snprintf(suspect.clause, sizeof suspect.clause, "%.*s", (int32_t)length, clause);
     if (!(suspect.score > 0) || !clause_is_indexed(suspect.clause))
         return;
-    suspect.score *= plausibility(ranking->tally, suspect.clause);
+
+    suspect.score *= plausibility(ranking->tally, suspect.clause) * nearness(ranking->tally, &suspect);
+    if (!suspect.situation && is_caller(suspect.clause))
+        suspect.score *= 0.85;
     clause_topic(suspect.clause, suspect.topic, sizeof suspect.topic);
 
     size_t i = 0;

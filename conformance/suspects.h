@@ -2,7 +2,8 @@
  *
  * A tally is {"failing": N, "passing": N, "clauses": {"8.4.5.3": {"failing": N, "passing": N}}}: the number of streams
  * of each kind, and how many of them ran each clause. Its "situations" are counted in the same way, and each also has
- * its "clauses" as text. Its "symptoms" count the failures of each spread. */
+ * its "clauses" as text. Its "symptoms" count the failures of each spread. Its "place" is a tally of single CUs, in
+ * which the first wrong ones fail. */
 #pragma once
 
 #include "conformance/document.h"

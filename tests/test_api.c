@@ -216,6 +216,7 @@ static void takes_a_null_decoder(void **state)
     assert_null(vet266_sequence(NULL));
     assert_null(vet266_unchecked(NULL, 0));
     assert_null(vet266_coverage(NULL));
+    assert_int_equal(vet266_focus_coverage(NULL, &(Vet266Focus){0}), VET266_BAD_ARGUMENT);
     assert_int_equal(vet266_rule_count(NULL, 0) + vet266_withheld_count(NULL, VET266_WITHHELD_RASL), 0);
 }
 

@@ -235,6 +235,45 @@ static void gives_back_the_tags_of_withheld_pictures(void **state)
     assert_null(vet266_reason_name(VET266_WITHHELD_RESET + 1));
 }
 
+/* How often a clause runs in the whole stream, or in the CU with the focus. */
+static uint64_t times_run(const char *clause, const Vet266Focus *focus)
+{
+    static Player p;
+    Vet266Settings settings = settings_with(1);
+    settings.coverage = true;
+    player_start(&p, settings);
+    if (focus)
+        assert_int_equal(vet266_focus_coverage(p.decoder, focus), VET266_OK);
+    player_send_pictures(&p, &gop, 0, PICTURES, 0);
+    vet266_flush(p.decoder);
+
+    uint64_t count = 0;
+    const Vet266Coverage *coverage = vet266_coverage(p.decoder);
+    for (size_t i = 0; i < coverage->clause_count; i++)
+        if (strcmp(coverage->clauses[i].clause, clause) == 0)
+            count = coverage->clauses[i].count;
+    player_finish(&p);
+    return count;
+}
+
+static void counts_the_clauses_of_one_cu(void **state)
+{
+    (void)state;
+    static Player p;
+    player_start(&p, settings_with(1));
+    assert_int_equal(vet266_focus_coverage(p.decoder, &(Vet266Focus){0}), VET266_BAD_ARGUMENT);
+    player_send_pictures(&p, &gop, 0, PICTURES, 0);
+    player_finish(&p);
+
+    /* The first picture is intra: its first CU has intra prediction in at most three planes, and no inter prediction.
+     */
+    const Vet266Focus first = {.nal_index = p.pictures[0].first_nal_index};
+    assert_true(times_run("8.4.5.2.6", NULL) > 3 && times_run("8.5.1", NULL) > 0 && times_run("7.3.2.4", NULL) > 0);
+    assert_in_range(times_run("8.4.5.2.6", &first), 1, 3);
+    assert_int_equal(times_run("8.5.1", &first) + times_run("7.3.2.4", &first), 0);
+    assert_int_equal(times_run("8.4.5.2.6", &(Vet266Focus){first.nal_index, -1, 0, false}), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -244,6 +283,7 @@ int main(void)
         cmocka_unit_test(starts_anew_after_a_flush),
         cmocka_unit_test(lists_the_findings_of_any_number_of_streams),
         cmocka_unit_test(gives_back_the_tags_of_withheld_pictures),
+        cmocka_unit_test(counts_the_clauses_of_one_cu),
     };
 
     gop = split_stream(load_bytes("corpus/ladder/stream_open_gop.266"));

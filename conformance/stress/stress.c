@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "conformance/processes.h"
+#include "conformance/stress/place.h"
 #include "conformance/stress/record.h"
 #include "conformance/stress/shrink.h"
 #include "conformance/suspects.h"
@@ -48,19 +49,29 @@ static bool is_of_known_group(const Campaign *campaign, const Sample *sample)
     return false;
 }
 
-/* Most failures repeat one that is known, and one step shows that. Returns whether it was reduced to the end. */
-static bool reduce(const Campaign *campaign, Shrinker *shrinker)
+/* Most failures repeat one that is known, and one step shows that. */
+static bool shrink_to_known_group(const Campaign *campaign, Shrinker *shrinker)
 {
     const Sample *sample = shrinker->best;
     for (const cJSON *group = campaign->record.groups->child; group; group = group->next) {
         const ToolSet tools = tools_of_group(group);
         const bool may_be_it = strcmp(text_of(group, "way"), sample->way) == 0 && !(tools & ~sample->generated.tools);
         if (may_be_it && group_is_known(group) && shrink_to_tools(shrinker, tools))
-            return false;
+            return true;
     }
+    return false;
+}
 
-    shrink_coarsely(shrinker);
-    if (is_of_known_group(campaign, sample))
+/* Returns whether it was reduced to the end. `place` is tallied when the loop filters that only smear the fault are
+ * off, and the CUs still differ from each other. */
+static bool reduce(const Campaign *campaign, Shrinker *shrinker, cJSON **place)
+{
+    const bool repeats = shrink_to_known_group(campaign, shrinker);
+    if (!repeats)
+        shrink_coarsely(shrinker);
+    *place = tally_place(shrinker->best, shrinker->bench.scratch);
+
+    if (repeats || is_of_known_group(campaign, shrinker->best))
         return false;
     shrink_finely(shrinker);
     return true;
@@ -117,13 +128,15 @@ static cJSON *explain_failure(const Campaign *campaign, Sample *sample, Bench be
     if (outcome_of(sample->entry) == OUTCOME_TIMEOUT)
         shrinker.bench.timeout = timeout_for_steps(campaign);
     const double start = now();
-    const double seconds = reduce(campaign, &shrinker) ? now() - start : 0;
+    cJSON *place;
+    const double seconds = reduce(campaign, &shrinker, &place) ? now() - start : 0;
     const bool fails_again = confirm(sample, bench);
     if (!fails_again)
         restore(sample, &first, bench.scratch);
 
     cJSON *tally = tally_neighbours(&shrinker);
     tally_symptom(tally, first.entry);
+    set_member(tally, "place", place);
     cJSON *group = new_group(sample, campaign->plan->options, fails_again ? seconds : 0, tally);
     sample_free(&first);
     cJSON_Delete(shrinker.passes);

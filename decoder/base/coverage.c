@@ -5,6 +5,9 @@
 
 void coverage_count_situation(Coverage *coverage, const char *name, const char *clauses)
 {
+    if (coverage->is_muted)
+        return;
+
     /* A hash table with linear probing, whose key is the addresses of the literals. */
     for (size_t i = 0, at = (uintptr_t)clauses + (uintptr_t)name; i < COVERAGE_SLOTS; i++, at++) {
         Vet266Situation *slot = &coverage->slots[at % COVERAGE_SLOTS];
@@ -18,6 +21,20 @@ void coverage_count_situation(Coverage *coverage, const char *name, const char *
 void coverage_count(Coverage *coverage, const char *clauses)
 {
     coverage_count_situation(coverage, NULL, clauses);
+}
+
+void coverage_enter(Coverage *coverage, uint64_t nal_index, Rect area, bool luma, bool chroma)
+{
+    const Vet266Focus *focus = &coverage->focus;
+    const bool across = focus->x >= area.x && focus->x < area.x + area.width;
+    const bool down = focus->y >= area.y && focus->y < area.y + area.height;
+    const bool in_tree = focus->chroma ? chroma : luma;
+    coverage->is_muted = coverage->has_focus && !(nal_index == focus->nal_index && across && down && in_tree);
+}
+
+void coverage_leave(Coverage *coverage)
+{
+    coverage->is_muted = coverage->has_focus;
 }
 
 static void add_to_clause(Coverage *coverage, const char *name, size_t length, uint64_t count)

@@ -156,13 +156,17 @@ static void reconstruct_cus(Recon *rc)
             rc->chroma_scale = 0;
         }
 
-        if (UNLIKELY(rc->coded->coverage))
+        if (UNLIKELY(rc->coded->coverage)) {
+            cover_block(rc->coded, cu_area(cu), (TreeType)cu->tree);
             count_situations(rc, cu);
+        }
+
         if (cu->mode == MODE_INTRA)
             reconstruct_intra(rc, cu);
         else
             reconstruct_other(rc, cu);
     }
+    cover_no_block(rc->coded);
 }
 
 /* A lost CTU shows the same place in a reference picture, or grey. */

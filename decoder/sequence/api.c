@@ -339,6 +339,16 @@ const Vet266Unchecked *vet266_unchecked(const Vet266Decoder *d, size_t index)
     return d && index < d->unchecked.count ? &d->unchecked.items[index] : NULL;
 }
 
+Vet266Status vet266_focus_coverage(Vet266Decoder *d, const Vet266Focus *focus)
+{
+    if (!d || !d->coverage || !focus)
+        return VET266_BAD_ARGUMENT;
+
+    d->coverage->focus = *focus;
+    d->coverage->has_focus = d->coverage->is_muted = true;
+    return VET266_OK;
+}
+
 const Vet266Coverage *vet266_coverage(Vet266Decoder *d)
 {
     if (!d || !d->coverage)

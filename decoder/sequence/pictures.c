@@ -292,6 +292,7 @@ static void fill_job(Decoder *d, const Reporter *reporter, const PictureFacts *f
     job->coded.frame = &job->picture->frame;
     job->coded.escape = d->settings.escape;
     job->coded.coverage = d->coverage;
+    job->coded.first_nal_index = reporter->place.nal_index;
 
     COVER(d->coverage, "6.3.1 6.5.1 8.1.1 8.1.2 8.3.1 8.3.3 C.5.2.2 C.5.2.3");
     if (d->output)

@@ -226,6 +226,13 @@ static void parse_multi_type(SliceParser *p, Node child, Split split)
     }
 }
 
+/* Only the build that can trace is used for coverage. */
+ALWAYS_INLINE void cover_node(SliceParser *p, const Node *n)
+{
+    if (TRACED(&p->bins))
+        cover_block(p->coded, (Rect){n->x, n->y, 1 << n->log2_width, 1 << n->log2_height}, n->tree);
+}
+
 static void parse_coding_tree(SliceParser *p, const Node *n)
 {
     if (p->state.failed)
@@ -233,6 +240,7 @@ static void parse_coding_tree(SliceParser *p, const Node *n)
 
     p->state.reporter.place.x = n->x;
     p->state.reporter.place.y = n->y;
+    cover_node(p, n);
     const Split split = parse_split(p, n);
     start_groups(p, n);
     if (split == SPLIT_NONE) {
@@ -257,6 +265,7 @@ static void parse_coding_tree(SliceParser *p, const Node *n)
 
     if (local_dual_tree && !p->state.failed) {
         child.tree = DUAL_TREE_CHROMA;
+        cover_node(p, &child);
         parse_coding_unit(p, &child);
     }
 }
@@ -295,4 +304,5 @@ void parse_coding_trees(SliceParser *p)
         parse_dual_tree(p, &root);
     else
         parse_coding_tree(p, &root);
+    cover_no_block(p->coded);
 }

@@ -238,6 +238,7 @@ typedef struct CodedPicture {
     const Frame *stand_in; /* What lost CTUs are copied from; NULL for grey. */
     Vet266Escape escape;
     Coverage *coverage;
+    uint64_t first_nal_index;
 
     const Aps *scaling_lists;
     LmcsCurve lmcs;
@@ -259,6 +260,19 @@ typedef struct CodedPicture {
 static inline size_t entry_point(const CodedPicture *coded, const Slice *slice, int32_t index)
 {
     return ((const size_t *)coded->entry_points.data)[slice->first_entry_point + (size_t)index - 1];
+}
+
+/* For coverage that has a focus. */
+static inline void cover_block(const CodedPicture *coded, Rect area, TreeType tree)
+{
+    if (UNLIKELY(coded->coverage))
+        coverage_enter(coded->coverage, coded->first_nal_index, area, tree != DUAL_TREE_CHROMA, tree != DUAL_TREE_LUMA);
+}
+
+static inline void cover_no_block(const CodedPicture *coded)
+{
+    if (UNLIKELY(coded->coverage))
+        coverage_leave(coded->coverage);
 }
 
 static inline Rect cu_area(const CodingUnit *cu)

@@ -295,6 +295,13 @@ typedef struct Vet266Coverage {
     size_t situation_count;
 } Vet266Coverage;
 
+/* One coding unit, by a luma position in it before cropping. */
+typedef struct Vet266Focus {
+    uint64_t nal_index; /* The picture's first_nal_index. */
+    int32_t x, y;
+    bool chroma; /* Where luma and chroma have trees of their own, it is the CU of the chroma tree. */
+} Vet266Focus;
+
 /* ---- Settings ---- */
 
 /* How palette escape samples are coded. Only EG5 is H.266. */
@@ -446,6 +453,9 @@ VET266_API const Vet266Unchecked *vet266_unchecked(const Vet266Decoder *decoder,
 /* Returns what has been counted since the decoder was opened, or NULL if the setting `coverage` is off. The result is
  * valid until the next call of this function. */
 VET266_API const Vet266Coverage *vet266_coverage(Vet266Decoder *decoder);
+/* From now on, counts only what parsing and reconstructing one CU runs, with the splits that lead to it. Headers and
+ * loop filters are left out. The settings must ask for coverage. */
+VET266_API Vet266Status vet266_focus_coverage(Vet266Decoder *decoder, const Vet266Focus *focus);
 
 /* Prepares for a seek. It drops the input, the pictures and the findings that are pending, and sets all counts to 0. It
  * keeps the parameter sets, the operating point, and the pictures that the caller has received. */
