@@ -203,22 +203,23 @@ static Bench *open_bench(void)
     return &bench;
 }
 
-void run_trials(TrialFunction *function, SideRange widths, SideRange heights, int32_t rounds)
+void run_trials(TrialFunction *function, SideRange widths, SideRange heights, int32_t rounds, int32_t most_depth)
 {
     if (dsp_best_level() == DSP_PLAIN)
         skip();
 
     Bench *b = open_bench();
-    Dsp levels[DSP_AVX512 + 1];
-    for (int32_t level = 0; level <= (int32_t)dsp_best_level(); level++)
-        dsp_init_at(&levels[level], NARROW_MAX_DEPTH, (DspLevel)level);
 
     /* VET266_TRIALS multiplies the rounds, for a longer run. */
     const char *factor = getenv("VET266_TRIALS");
     rounds *= factor ? (int32_t)strtol(factor, NULL, 10) : 1;
 
     Trial trial = {0};
-    for (trial.bit_depth = 8; trial.bit_depth <= NARROW_MAX_DEPTH; trial.bit_depth++)
+    for (trial.bit_depth = 8; trial.bit_depth <= most_depth; trial.bit_depth++) {
+        Dsp levels[DSP_AVX512 + 1];
+        for (int32_t level = 0; level <= (int32_t)dsp_best_level(); level++)
+            dsp_init_at(&levels[level], trial.bit_depth, (DspLevel)level);
+
         for (trial.width = widths.least; trial.width <= widths.most; trial.width = next_side(trial.width, widths))
             for (trial.height = heights.least; trial.height <= heights.most;
                  trial.height = next_side(trial.height, heights))
@@ -226,4 +227,5 @@ void run_trials(TrialFunction *function, SideRange widths, SideRange heights, in
                     trial.random.state += 0x9e3779b97f4a7c15U;
                     compare_levels(b, function, trial, levels);
                 }
+    }
 }

@@ -25,7 +25,7 @@ typedef struct SideRange {
 typedef void TrialFunction(Trial *t);
 
 /* `rounds` trials for each size, at each depth that has vector kernels. Skips the test if there is no such level. */
-void run_trials(TrialFunction *function, SideRange widths, SideRange heights, int32_t rounds);
+void run_trials(TrialFunction *function, SideRange widths, SideRange heights, int32_t rounds, int32_t most_depth);
 
 int32_t trial_pick(Trial *t, int32_t low, int32_t high);
 /* The same, but often one of the two ends. */
@@ -42,11 +42,12 @@ void trial_compare(Trial *t, const void *start, size_t size, size_t stride, int3
 void trial_result(Trial *t, int32_t value);
 
 /* Defines the cmocka test name_agrees from a trial function. */
-#define KERNEL_TEST(name, widths, heights, rounds) \
-    static void name##_agrees(void **state)        \
-    {                                              \
-        (void)state;                               \
-        run_trials(name, widths, heights, rounds); \
+#define KERNEL_TEST(name, widths, heights, rounds) KERNEL_TEST_TO(NARROW_MAX_DEPTH, name, widths, heights, rounds)
+#define KERNEL_TEST_TO(most_depth, name, widths, heights, rounds) \
+    static void name##_agrees(void **state)                       \
+    {                                                             \
+        (void)state;                                              \
+        run_trials(name, widths, heights, rounds, most_depth);    \
     }
 #define DOUBLING(least, most) ((SideRange){least, most, 0})
 #define MULTIPLES(step, most) ((SideRange){step, most, step})

@@ -75,6 +75,34 @@ static void chroma(Trial *t)
 }
 KERNEL_TEST(chroma, DOUBLING(2, PRED_MAX), DOUBLING(2, PRED_MAX), 50)
 
+/* Returns how many samples the offsets span. */
+static int32_t fill_scaled_axis(Trial *t, ScaledAxis *axis, int32_t count, bool is_chroma)
+{
+    enum { ONE = 64 };
+    const int32_t step = trial_extreme(t, ONE / 8, 2 * ONE);
+    const int32_t start = trial_pick(t, 0, ONE - 1);
+
+    for (int32_t i = 0; i < count; i++) {
+        axis->offset[i] = (start + i * step) / ONE;
+        axis->filter[i] = is_chroma ? CHROMA_FILTERS[trial_pick(t, 0, 2)][trial_pick(t, 0, 31)]
+                                    : LUMA_FILTERS[trial_pick(t, 0, 5)][trial_pick(t, 0, 15)];
+    }
+    return axis->offset[count - 1] + 1;
+}
+
+static void resampled(Trial *t)
+{
+    const bool is_chroma = min32(t->width, t->height) < 4 || trial_pick(t, 0, 1);
+    ScaledAxis *axes = trial_memory(t, BYTES(2, ScaledAxis));
+    const int32_t columns = fill_scaled_axis(t, &axes[0], t->width, is_chroma);
+    const int32_t lines = fill_scaled_axis(t, &axes[1], t->height, is_chroma);
+
+    const Source source = trial_source(t, columns, lines, is_chroma ? (Margins){1, 2} : (Margins){3, 4});
+    const Block size = size_of(t);
+    t->dsp->predict_scaled(compared_prediction(t), &size, source, axes, is_chroma ? CHROMA_TAPS : LUMA_TAPS);
+}
+KERNEL_TEST(resampled, DOUBLING(2, PRED_MAX), DOUBLING(2, PRED_MAX), 12)
+
 static void affine(Trial *t)
 {
     enum { SPREAD = 3 };
@@ -192,7 +220,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(luma_agrees),      cmocka_unit_test(chroma_agrees), cmocka_unit_test(affine_agrees),
         cmocka_unit_test(weighting_agrees), cmocka_unit_test(ramp_agrees),   cmocka_unit_test(blend_agrees),
-        cmocka_unit_test(bdof_agrees),      cmocka_unit_test(dmvr_agrees),
+        cmocka_unit_test(bdof_agrees),      cmocka_unit_test(dmvr_agrees),   cmocka_unit_test(resampled_agrees),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

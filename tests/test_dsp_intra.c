@@ -139,7 +139,7 @@ static const int16_t *some_matrix(Trial *t, int32_t side)
 /* Extended precision goes with depths above 9 bits. */
 static int32_t some_range(Trial *t)
 {
-    return trial_pick(t, 0, 2) ? 15 : max32(15, t->bit_depth + 6);
+    return trial_pick(t, 0, 2) ? 15 : clip3(15, 20, t->bit_depth + 6);
 }
 
 static void transform(Trial *t)
@@ -167,7 +167,7 @@ static void transform(Trial *t)
     t->dsp->inverse_transform(residual, &x);
     trial_compare(t, residual, BYTES(t->width * t->height, int32_t), 0, 1);
 }
-KERNEL_TEST(transform, DOUBLING(1, MAX_TB), DOUBLING(1, MAX_TB), 16)
+KERNEL_TEST_TO(MAX_BIT_DEPTH, transform, DOUBLING(1, MAX_TB), DOUBLING(1, MAX_TB), 16)
 
 static void lfnst(Trial *t)
 {

@@ -57,8 +57,14 @@ void dsp_init_at(Dsp *dsp, int32_t bit_depth, DspLevel level)
     dsp_init_sao(dsp);
     dsp_init_alf(dsp);
 
-    if (wide || level == DSP_PLAIN)
+    if (level == DSP_PLAIN)
         return;
+#ifdef HAVE_AVX2
+    dsp->inverse_transform = avx2_inverse_transform;
+#endif
+    if (wide)
+        return;
+
 #ifdef HAVE_NEON
     dsp_init_neon(dsp);
 #endif

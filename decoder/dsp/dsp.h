@@ -67,7 +67,9 @@ typedef struct Bilinear {
     int32_t phase_x, phase_y; /* 0..15 */
 } Bilinear;
 
-/* Column i of a resampled prediction filters around source column offset[i]; likewise lines. Offsets do not fall. */
+/* Column i of a resampled prediction filters around source column offset[i]; likewise lines. Offsets do not fall, and
+ * rise by at most 2 a sample. */
+enum { MAX_SCALED_LINES = 2 * PRED_MAX + 16 };
 typedef struct ScaledAxis {
     int32_t offset[PRED_MAX];
     const int8_t *filter[PRED_MAX];
@@ -297,7 +299,7 @@ typedef enum DspLevel { DSP_PLAIN, DSP_AVX2, DSP_AVX512, DSP_NEON = DSP_PLAIN + 
 
 /* The highest that this build and this processor have. */
 DspLevel dsp_best_level(void);
-/* Above NARROW_MAX_DEPTH all levels are plain. */
+/* Above NARROW_MAX_DEPTH all kernels are plain but x86's inverse transform. */
 void dsp_init_at(Dsp *dsp, int32_t bit_depth, DspLevel level);
 /* At the best level if `vector`, else plain. */
 void dsp_init(Dsp *dsp, int32_t bit_depth, bool vector);

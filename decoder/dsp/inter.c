@@ -3,8 +3,8 @@
 #include "dsp/pred.h"
 
 typedef union PredLines {
-    int16_t narrow[(2 * PRED_MAX + 16) * PRED_STRIDE];
-    int32_t wide[(2 * PRED_MAX + 16) * PRED_STRIDE];
+    int16_t narrow[MAX_SCALED_LINES * PRED_STRIDE];
+    int32_t wide[MAX_SCALED_LINES * PRED_STRIDE];
 } PredLines;
 
 ALWAYS_INLINE int32_t filter_samples(const uint16_t *centre, ptrdiff_t step, const int16_t *filter, int32_t taps,

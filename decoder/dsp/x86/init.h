@@ -26,7 +26,7 @@ void avx512_init_transform(Dsp *dsp);
 void avx512_init_samples(Dsp *dsp);
 void avx512_init_alf(Dsp *dsp);
 
-/* What AVX-512 kernels leave to AVX2. */
+/* What AVX-512 kernels leave to AVX2. This transform serves all depths. */
 void avx2_inverse_transform(int32_t *residual, const Transform *t);
 int32_t avx2_dmvr_search(int32_t costs[DMVR_COSTS], const Block *size, const Bilinear from[2]);
 

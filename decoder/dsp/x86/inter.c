@@ -256,6 +256,97 @@ void avx2_predict_moved_luma(void *pred, const Block *block, const Interpolation
     predict_moved(STEPS, pred, block, from, 0, false);
 }
 
+/* ---- Resampled references: each column and each line has a filter of its own ---- */
+
+/* The windows or the filters of 8 columns. A luma vector has columns i and i + 4, and a chroma vector has two columns
+ * in each half, so that horizontal additions leave the sums in order. */
+ALWAYS_INLINE Vector gather_columns(const void *const from[8], int32_t i, int32_t taps)
+{
+    if (taps == LUMA_TAPS)
+        return load_halves(from[i], from[i + 4]);
+    return load_quarters(from[2 * i], from[2 * i + 1], from[2 * i + 4], from[2 * i + 5]);
+}
+
+/* Filters `size.height` lines of the 8 columns from x on. Columns past the block repeat its last. */
+ALWAYS_INLINE void scale_along(int16_t *out, Block size, Source source, const ScaledAxis *axis, int32_t x, int32_t taps)
+{
+    int16_t widened[8][LUMA_TAPS];
+    const void *places[8];
+    ptrdiff_t offsets[8];
+    UNROLLED
+    for (int32_t i = 0; i < 8; i++) {
+        const int32_t column = min32(x + i, size.width - 1);
+        const int8_t *filter = axis->filter[column];
+        const __m128i bytes = taps == LUMA_TAPS ? load_quarter(filter) : _mm_cvtsi32_si128(load_pair(filter));
+        store_half(widened[i], _mm_cvtepi8_epi16(bytes));
+        places[i] = widened[i];
+        offsets[i] = axis->offset[column] + 1 - taps / 2;
+    }
+
+    Vector filters[4];
+    UNROLLED
+    for (int32_t i = 0; i < taps / 2; i++)
+        filters[i] = gather_columns(places, i, taps);
+
+    const Vector shift = splat32(FILTER_BITS - pred_shift(size.bit_depth));
+    for (int32_t y = 0; y < size.height; y++, out += PRED_STRIDE) {
+        UNROLLED
+        for (int32_t i = 0; i < 8; i++)
+            places[i] = source_line(source, y) + offsets[i];
+
+        Vector products[4];
+        UNROLLED
+        for (int32_t i = 0; i < taps / 2; i++)
+            products[i] = madd(gather_columns(places, i, taps), filters[i]);
+
+        Vector sums = _mm256_hadd_epi32(products[0], products[1]);
+        if (taps == LUMA_TAPS)
+            sums = _mm256_hadd_epi32(sums, _mm256_hadd_epi32(products[2], products[3]));
+        sums = add32(shift32(sums, shift), splat32(-PRED_BIAS));
+        store_half(out, _mm_packs_epi32(low_half(sums), high_half(sums)));
+    }
+}
+
+ALWAYS_INLINE void scale_down(int16_t *pred, Block size, const int16_t *lines, const ScaledAxis *axis, int32_t taps,
+                              int32_t span)
+{
+    for (int32_t y = 0; y < size.height; y++) {
+        const Taps down = load_taps(axis->filter[y], taps);
+        for (int32_t x = 0; x < size.width; x += 16) {
+            const int16_t *in = lines + axis->offset[y] * PRED_STRIDE + x;
+            Pairs pairs[LUMA_TAPS / 2];
+            UNROLLED
+            for (int32_t i = 0; i < taps / 2; i++, in += 2 * PRED_STRIDE)
+                pairs[i] = span == 16 ? pair_up(load(in), load(in + PRED_STRIDE))
+                                      : pair_up(load_twice(in), load_twice(in + PRED_STRIDE));
+
+            store(pred + y * PRED_STRIDE + x, filter_down(pairs, &down, splat32(FILTER_BITS), taps, 8));
+        }
+    }
+}
+
+ALWAYS_INLINE void scale_with(int16_t *pred, Block size, Source source, const ScaledAxis axes[2], int32_t taps)
+{
+    int16_t lines[MAX_SCALED_LINES * PRED_STRIDE];
+    Block taller = size;
+    taller.height = axes[1].offset[size.height - 1] + taps;
+    for (int32_t x = 0; x < size.width; x += 8)
+        scale_along(lines + x, taller, source_at(source, 0, 1 - taps / 2), &axes[0], x, taps);
+
+    if (size.width >= 16)
+        scale_down(pred, size, lines, &axes[1], taps, 16);
+    else
+        scale_down(pred, size, lines, &axes[1], taps, 8);
+}
+
+static void predict_scaled(void *pred, const Block *block, Source source, const ScaledAxis axes[2], int32_t taps)
+{
+    if (taps == LUMA_TAPS)
+        scale_with(pred, *block, source, axes, LUMA_TAPS);
+    else
+        scale_with(pred, *block, source, axes, CHROMA_TAPS);
+}
+
 /* ---- Affine motion: a subblock in each half of a vector, which holds two of its lines ---- */
 
 ALWAYS_INLINE Vector load_subblocks(const Source sources[2], int32_t x, int32_t y)
@@ -463,6 +554,7 @@ void avx2_init_inter(Dsp *dsp)
     dsp->predict_uni[1] = predict_uni_chroma;
     dsp->predict_bi[0] = predict_bi_luma;
     dsp->predict_bi[1] = predict_bi_chroma;
+    dsp->predict_scaled = predict_scaled;
     dsp->predict_affine[0] = predict_affine_luma;
     dsp->predict_affine[1] = predict_affine_chroma;
     dsp->put_weighted = put_weighted;

@@ -95,18 +95,35 @@ static void transform_narrow_rows(int32_t *residual, ColumnPairs *in, const Tran
     }
 }
 
-/* Eight outputs of one line of `count` inputs with extended precision, which up to 12 bits still fits 32. */
-ALWAYS_INLINE Vector extended_line(const int32_t *in, ptrdiff_t step, int32_t count, const int16_t *matrix,
-                                   int32_t size, int32_t bits)
+/* With extended precision, inputs have up to 21 bits and sums need more than 32. So the low bits of each input, which
+ * the shift at the end would drop, are transformed apart from the rest. Both parts fit 16 bits. */
+typedef struct SplitLine {
+    int32_t high[MAX_CODED / 2], low[MAX_CODED / 2]; /* Pairs of inputs. */
+    int32_t steps;
+} SplitLine;
+
+ALWAYS_INLINE void split_line(SplitLine *line, const int32_t *in, ptrdiff_t step, int32_t count)
 {
-    Vector sum = splat32(1 << (bits - 1));
-    for (ptrdiff_t k = 0; k < count; k += 2, matrix += 2 * size) {
-        /* A product with 1 widens the low value of each pair, and a shift the high one. */
-        const Vector pairs = load(matrix);
-        sum = add32(sum, _mm256_mullo_epi32(madd(pairs, splat32(1)), splat32(in[k * step])));
-        sum = add32(sum, _mm256_mullo_epi32(_mm256_srai_epi32(pairs, 16), splat32(in[(k + 1) * step])));
+    const uint32_t low_bits = (1U << TRANSFORM_SHIFT) - 1;
+    line->steps = (count + 1) / 2;
+    for (int32_t k = 0; k < line->steps; k++, in += 2 * step) {
+        const uint32_t even = (uint32_t)in[0];
+        const uint32_t odd = (uint32_t)in[step];
+        line->high[k] = (int32_t)((odd >> TRANSFORM_SHIFT) << 16 | (uint16_t)(even >> TRANSFORM_SHIFT));
+        line->low[k] = (int32_t)((odd & low_bits) << 16 | (even & low_bits));
     }
-    return shift32(sum, splat32(bits));
+}
+
+/* Eight outputs. `bits` is at least TRANSFORM_SHIFT. */
+ALWAYS_INLINE Vector extended_outputs(const SplitLine *line, const int16_t *matrix, int32_t size, int32_t bits)
+{
+    Vector high = zero();
+    Vector low = splat32(1 << (bits - 1));
+    for (int32_t k = 0; k < line->steps; k++, matrix += 2 * size) {
+        high = add32(high, madd(load(matrix), splat32(line->high[k])));
+        low = add32(low, madd(load(matrix), splat32(line->low[k])));
+    }
+    return shift32(add32(high, _mm256_srai_epi32(low, TRANSFORM_SHIFT)), splat32(bits - TRANSFORM_SHIFT));
 }
 
 static void transform_extended(int32_t *residual, const Transform *transform)
@@ -114,21 +131,22 @@ static void transform_extended(int32_t *residual, const Transform *transform)
     const Transform t = *transform;
     const int32_t limit = 1 << t.range_log2;
     int32_t(*const columns)[MAX_TB] = t.middle;
+    SplitLine line;
 
-    for (int32_t x = 0; x < align_up(t.columns, 2); x++)
+    for (int32_t x = 0; x < align_up(t.columns, 2); x++) {
+        split_line(&line, t.coefficients + x, MAX_CODED, t.rows);
         for (int32_t y = 0; y < t.height; y += 8) {
-            const Vector v =
-                extended_line(t.coefficients + x, MAX_CODED, t.rows, t.matrix_y + 2 * y, t.height, TRANSFORM_SHIFT);
+            const Vector v = extended_outputs(&line, t.matrix_y + 2 * y, t.height, TRANSFORM_SHIFT);
             store(&columns[x][y], clamp32(v, -limit, limit - 1));
         }
+    }
 
     const int32_t bits = RESIDUAL_SHIFT + t.range_log2 - t.bit_depth;
-    for (int32_t y = 0; y < t.height; y++)
-        for (int32_t x = 0; x < t.width; x += 8) {
-            const Vector v =
-                extended_line((const int32_t *)columns + y, MAX_TB, t.columns, t.matrix_x + 2 * x, t.width, bits);
-            store(residual + y * t.width + x, v);
-        }
+    for (int32_t y = 0; y < t.height; y++) {
+        split_line(&line, (const int32_t *)columns + y, MAX_TB, t.columns);
+        for (int32_t x = 0; x < t.width; x += 8)
+            store(residual + y * t.width + x, extended_outputs(&line, t.matrix_x + 2 * x, t.width, bits));
+    }
 }
 
 /* 8.7.4.1 */
@@ -270,7 +288,6 @@ static void map_luma(const Block *block, const LumaMap *map)
 
 void avx2_init_transform(Dsp *dsp)
 {
-    dsp->inverse_transform = avx2_inverse_transform;
     dsp->inverse_lfnst = inverse_lfnst;
     dsp->add_residual = add_to_block;
     dsp->map_luma = map_luma;
