@@ -12,6 +12,19 @@ static uint64_t take_word(ByteCursor *input)
     return word;
 }
 
+/* Some pictures are as wide or as tall as the generator can make them. */
+static void stretch(GeneratorSettings *settings, uint8_t choice)
+{
+    enum { FIRST_STRETCHED = 224, STEP = 512 };
+    if (choice < FIRST_STRETCHED)
+        return;
+
+    const int32_t side = (1 + (choice - FIRST_STRETCHED) / 2) * STEP - 8 * (choice % 3);
+    settings->width = choice % 2 ? side : 8;
+    settings->height = choice % 2 ? 8 : side;
+    settings->pictures = settings->pictures > 1 ? 2 : 1;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     ByteCursor input = {data, size};
@@ -26,6 +39,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const uint8_t depth = cursor_byte(&input) % 10;
     settings.bit_depth = depth ? 7 + depth : 0;
     settings.without = take_word(&input) & (((ToolSet)1 << TOOL_COUNT) - 1);
+
+    stretch(&settings, cursor_byte(&input));
 
     Generated generated;
     if (!generate_stream(&settings, &generated))

@@ -99,9 +99,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* Mishaps are left to fuzz/decode.c, and only real data has entry points that strict decoding could stop at. */
     plan.flags &= (uint8_t) ~(PLAN_STRICT | PLAN_TRACE);
     plan.mishap = MISHAP_NONE;
-    plan.extras &= (uint8_t)~EXTRA_LITTLE_WORK; /* Work counts bytes, of which real data has another number. */
 
-    Chooser c = {.nal_index = UINT64_MAX, .codes = plan_compares(&plan)};
+    /* Work counts bytes, of which real data has another number. So a limit on it would stop the two at other places. */
+    plan.extras &= (uint8_t)~EXTRA_LITTLE_WORK;
+    Chooser c = {.nal_index = UINT64_MAX, .codes = plan_compares(&plan) && !plan_is_huge(&plan)};
     values_init(&c.values);
     c.values.source.choose = choose;
 

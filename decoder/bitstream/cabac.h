@@ -109,8 +109,11 @@ ALWAYS_INLINE bool cabac_decide(Cabac *c, const Context *context)
     /* The state stands in the top 15 bits, so that its sign is the likely bin. That bin, spread over a word, mirrors
      * the state into the share of the unlikely one. */
     const int32_t state = (int32_t)((context->slow + 16U * context->fast) << 17);
+    /*@ split state < 0; */
     const int32_t likely_ones = state >> 31;
     const uint64_t share = (uint64_t)((uint32_t)(state ^ likely_ones) >> 26) << (CABAC_SCALE - 1);
+
+    /*@ split share; */
 
     /* ivlLpsRange is 4 and an excess, which is the top 4 bits of the range times the share, rounded down. */
     const uint64_t least = (uint64_t)4 << CABAC_SCALE;
@@ -119,6 +122,7 @@ ALWAYS_INLINE bool cabac_decide(Cabac *c, const Context *context)
 
     /* A mask that is all ones for the likely bin picks the new range. */
     const uint64_t likely = -(uint64_t)(c->value < mps);
+    /*@ split likely; */
     const uint64_t lps = least + excess;
     const uint64_t range = lps ^ ((mps ^ lps) & likely);
 
@@ -161,7 +165,7 @@ ALWAYS_INLINE bool cabac_bypass(Cabac *c)
 /* The next CABAC_PEEK bins, high bit first, if they are bypass bins: decoding those is long division. */
 ALWAYS_INLINE uint32_t cabac_peek(const Cabac *c)
 {
-    return (uint32_t)(c->value >> (CABAC_SCALE - CABAC_PEEK)) / (uint32_t)(c->range >> CABAC_SCALE);
+    return (uint16_t)((uint32_t)(c->value >> (CABAC_SCALE - CABAC_PEEK)) / (uint32_t)(c->range >> CABAC_SCALE));
 }
 
 /* Consumes and returns the first `count` of the bins that cabac_peek gave. */

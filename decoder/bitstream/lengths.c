@@ -12,6 +12,7 @@ enum {
 static size_t record_number(Record *record, size_t bytes)
 {
     size_t number = 0;
+    /*@ loop assigns number, bytes, record->at; */
     for (; bytes; bytes--, record->at++)
         number = number << 8 | (record->at < record->size ? record->data[record->at] : 0U);
     return number;
@@ -21,7 +22,7 @@ static size_t record_number(Record *record, size_t bytes)
 static void skip_profile_and_format(Record *record)
 {
     /* ols_idx (9 bits), num_sublayers (3), and 12 more bits. */
-    const size_t sublayers = record_number(record, 3) >> 12 & 7;
+    const size_t sublayers = record_number(record, 3) / (1 << 12) % 8;
 
     /* 2 reserved bits, num_bytes_constraint_info (6), and the profile, tier and level (16). */
     const size_t constraint_bytes = record_number(record, 3) >> 16 & 63;
@@ -45,7 +46,7 @@ uint8_t read_record_header(Record *record, size_t *array_count)
 
     /* 5 reserved bits, LengthSizeMinusOne (2), and ptl_present_flag. */
     const size_t first = record_number(record, 1);
-    const uint8_t length_bytes = (uint8_t)((first >> 1 & 3) + 1);
+    const uint8_t length_bytes = (uint8_t)(first / 2 % 4 + 1);
     if (!record->size || length_bytes == FORBIDDEN_LENGTH_BYTES)
         return 0;
 

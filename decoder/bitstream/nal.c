@@ -14,6 +14,7 @@ static void take_byte_after_zeros(NalSplitter *splitter, uint8_t byte)
     const bool prevention = splitter->zeros >= 2 && byte == 3;
     splitter->forbidden_bytes |= splitter->zeros > 2 || (splitter->zeros == 2 && byte == 2);
 
+    /*@ loop assigns splitter->zeros, STORED; */
     while (splitter->zeros && !splitter->out_of_memory) {
         const size_t count = splitter->zeros < sizeof ZEROS ? (size_t)splitter->zeros : sizeof ZEROS;
         store(splitter, &splitter->unit, ZEROS, count);
@@ -31,6 +32,8 @@ static void take_byte_after_zeros(NalSplitter *splitter, uint8_t byte)
 size_t nal_splitter_feed(NalSplitter *splitter, const uint8_t *data, size_t size)
 {
     size_t at = 0;
+    /*@ loop invariant at <= size;
+        loop assigns at, FED; */
     while (at < size && !splitter->complete && !splitter->out_of_memory) {
         const uint8_t byte = data[at];
         splitter->forbidden_bytes |= splitter->after_removed && byte > 3;
@@ -70,6 +73,8 @@ void nal_splitter_load(NalSplitter *splitter, const uint8_t *data, size_t size)
     splitter->in_unit = true;
     splitter->unit_offset = splitter->position;
 
+    /*@ loop invariant at <= size;
+        loop assigns at, FED, splitter->position; */
     for (size_t at = 0; at < size && !splitter->out_of_memory;) {
         at += nal_splitter_feed(splitter, data + at, size - at);
         if (splitter->complete)
@@ -110,6 +115,7 @@ size_t nal_sent_offset(const NalSplitter *splitter, size_t stored)
 {
     const size_t *removed = splitter->removed.data;
     size_t count = 0;
+    /*@ loop assigns count; */
     while (count < splitter->removed.size / sizeof *removed && removed[count] < stored)
         count++;
     return stored + count;
@@ -118,6 +124,7 @@ size_t nal_sent_offset(const NalSplitter *splitter, size_t stored)
 size_t nal_stored_offset(const NalSplitter *splitter, size_t sent, size_t *cursor)
 {
     const size_t *removed = splitter->removed.data;
+    /*@ loop assigns *cursor; */
     while (*cursor < splitter->removed.size / sizeof *removed && removed[*cursor] + *cursor < sent)
         ++*cursor;
     return sent - *cursor;

@@ -37,6 +37,12 @@ bool require_range(Reader *r, RuleId rule, const char *element, int64_t value, i
     return !r->failed;
 }
 
+/* There must be one. */
+static bool next_bit(const Reader *r)
+{
+    return r->data[r->position / 8] >> (7 - r->position % 8) & 1;
+}
+
 static uint64_t take_bits(Reader *r, const char *name, int32_t count)
 {
     const bool cut = r->last_unit && !r->in_payload;
@@ -47,27 +53,37 @@ static uint64_t take_bits(Reader *r, const char *name, int32_t count)
         return 0;
 
     uint64_t value = 0;
+    /*@ loop invariant 0 <= i <= count && r->position == \at(r->position, Pre) + i && has_bits(value, i);
+        loop assigns i, value, r->position; */
     for (int32_t i = 0; i < count; i++, r->position++)
-        value = value << 1 | (r->data[r->position / 8] >> (7 - r->position % 8) & 1U);
+        value = 2 * value + next_bit(r);
     return value;
 }
 
-/* 9.2 */
+/* 9.2.1 */
+static int64_t take_code_number(Reader *r, const char *name)
+{
+    int32_t zeros = 0;
+    /*@ loop invariant GOES_ON && 0 <= zeros <= MAX_EXP_GOLOMB_ZEROS;
+        loop assigns zeros, MOVES; */
+    while (!take_bits(r, name, 1))
+        if (!require(r, ++zeros <= MAX_EXP_GOLOMB_ZEROS, RULE_NAL_EXP_GOLOMB, name,
+                     "an Exp-Golomb code starts with more than %d zero bits", MAX_EXP_GOLOMB_ZEROS))
+            return 0;
+
+    return ((int64_t)1 << zeros) - 1 + (int64_t)take_bits(r, name, zeros);
+}
+
+/* 7.2 and 9.2.2 */
 static int64_t take_value(Reader *r, const ElementSpec *spec)
 {
     if (spec->descriptor == DESCRIPTOR_U)
         return (int64_t)take_bits(r, spec->name, spec->bits);
 
-    int32_t zeros = 0;
-    while (!take_bits(r, spec->name, 1))
-        if (!require(r, ++zeros <= MAX_EXP_GOLOMB_ZEROS, RULE_NAL_EXP_GOLOMB, spec->name,
-                     "an Exp-Golomb code starts with more than %d zero bits", MAX_EXP_GOLOMB_ZEROS))
-            return 0;
-
-    const int64_t code = ((int64_t)1 << zeros) - 1 + (int64_t)take_bits(r, spec->name, zeros);
+    const int64_t code = take_code_number(r, spec->name);
     if (spec->descriptor == DESCRIPTOR_UE)
         return code;
-    return code & 1 ? (code + 1) / 2 : -(code / 2);
+    return code % 2 ? (code + 1) / 2 : -(code / 2);
 }
 
 int32_t exp_golomb_length(uint64_t value)
@@ -88,10 +104,21 @@ static int64_t choose_value(Reader *r, const ElementSpec *spec)
     return value;
 }
 
-int64_t read_element(Reader *r, const ElementSpec *spec)
+/* Tells whoever counts or traces. */
+static void show_element(const Reader *r, const ElementSpec *spec, int64_t value, size_t start)
 {
     static const char *const CLAUSES[] = {
         [DESCRIPTOR_U] = "7.2", [DESCRIPTOR_UE] = "9.2.1", [DESCRIPTOR_SE] = "9.2.1 9.2.2"};
+    COVER(r->tracer.coverage, r->syntax.clause);
+    COVER(r->tracer.coverage, vet266_rule(r->syntax.range_rule)->clause);
+    COVER(r->tracer.coverage, CLAUSES[spec->descriptor]);
+
+    if (r->tracer.call)
+        r->tracer.call(r->tracer.user, &(Vet266Element){spec->name, r->syntax.clause, value, start, r->reporter.place});
+}
+
+int64_t read_element(Reader *r, const ElementSpec *spec)
+{
     if (r->failed)
         return spec->min;
 
@@ -100,12 +127,7 @@ int64_t read_element(Reader *r, const ElementSpec *spec)
     if (r->failed)
         return spec->min;
 
-    COVER(r->tracer.coverage, r->syntax.clause);
-    COVER(r->tracer.coverage, vet266_rule(r->syntax.range_rule)->clause);
-    COVER(r->tracer.coverage, CLAUSES[spec->descriptor]);
-    if (r->tracer.call)
-        r->tracer.call(r->tracer.user, &(Vet266Element){spec->name, r->syntax.clause, value, start, r->reporter.place});
-
+    show_element(r, spec, value, start);
     if (check_range(&r->reporter, r->syntax.range_rule, spec->name, value, spec->min, spec->max) || spec->lenient)
         return value;
     reader_fail(r, spec->name);
@@ -186,6 +208,8 @@ int32_t read_reserved(Reader *r, RuleId rule, const char *name, int32_t bits, in
 
 void read_alignment_zeros(Reader *r, const char *name)
 {
+    /*@ loop invariant GOES_ON;
+        loop assigns MOVES; */
     while (r->position % 8 && !r->failed)
         note_u(r, name, 1, 0, 0);
 }
@@ -194,6 +218,8 @@ void read_alignment_zeros(Reader *r, const char *name)
 static size_t stop_bit_position(const Reader *r)
 {
     size_t bytes = r->end / 8;
+    /*@ loop invariant bytes <= r->end / 8;
+        loop assigns bytes; */
     while (bytes && !r->data[bytes - 1])
         bytes--;
     return bytes ? bytes * 8 - 1 - (size_t)__builtin_ctz(r->data[bytes - 1]) : 0;
@@ -201,7 +227,7 @@ static size_t stop_bit_position(const Reader *r)
 
 bool peek_flag(const Reader *r)
 {
-    return !r->source && r->position < r->end && (r->data[r->position / 8] >> (7 - r->position % 8) & 1);
+    return !r->source && r->position < r->end && next_bit(r);
 }
 
 /* 7.2 */
@@ -213,6 +239,8 @@ bool more_rbsp_data(const Reader *r)
 void read_extension_data(Reader *r, const char *name)
 {
     const size_t stop = more_rbsp_data(r) ? stop_bit_position(r) : 0;
+    /*@ loop invariant GOES_ON;
+        loop assigns MOVES; */
     while (r->position < stop)
         read_flag(r, name);
 }

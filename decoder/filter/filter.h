@@ -4,6 +4,7 @@
  * is filtered as soon as it is reconstructed, and needs nothing from below. */
 #pragma once
 
+#include "base/poison.h"
 #include "recon/strip.h"
 #include "slice/records.h"
 
@@ -31,13 +32,13 @@ typedef struct Filter {
     bool streamed; /* The picture is too large to be in the cache when it is next read. */
 
     int32_t segment_counts[SEGMENT_KINDS];
-    EdgeSegment segments[SEGMENT_KINDS][MAX_SEGMENTS];
+    EdgeSegment segments[SEGMENT_KINDS][MAX_SEGMENTS + GAP_OF(EdgeSegment)];
     CachedSet alf_sets[ALF_FIXED_SETS + MAX_APS];
-    _Alignas(64) uint16_t aside[MAX_CTB * (MAX_CTB + 2 * FILTER_DELAY)];
+    _Alignas(64) uint16_t aside[MAX_CTB * (MAX_CTB + 2 * FILTER_DELAY) + GAP_OF(uint16_t)];
 
-    uint16_t before_sao[3][STRIP_ABOVE + MAX_CTB]; /* The last column of the CTU before. */
-    bool sao_changed[3];                           /* SAO has changed that column, and this CTU needs it as it was. */
-    _Alignas(32) uint16_t padded[2][PADDED_STRIDE * (MAX_CTB + 2 * ALF_BORDER) + OVERREAD];
+    uint16_t before_sao[3][STRIP_ABOVE + MAX_CTB + GAP_OF(uint16_t)]; /* The last column of the CTU before. */
+    bool sao_changed[3]; /* SAO has changed that column, and this CTU needs it as it was. */
+    _Alignas(32) uint16_t padded[2][PADDED_STRIDE * (MAX_CTB + 2 * ALF_BORDER) + OVERREAD + GAP_OF(uint16_t)];
 } Filter;
 
 void filter_init(Filter *f);

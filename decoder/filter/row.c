@@ -81,6 +81,11 @@ void filter_init(Filter *f)
     memset(f->segment_counts, 0, sizeof f->segment_counts);
     for (int32_t i = 0; i < COUNT_OF(f->alf_sets); i++)
         f->alf_sets[i].bit_depth = 0;
+
+    POISON_GAPS(f->segments);
+    POISON_GAP(f->aside);
+    POISON_GAPS(f->before_sao);
+    POISON_GAPS(f->padded);
 }
 
 void filter_start_row(Filter *f, const CodedPicture *coded, const Dsp *dsp, const Strip *strip)

@@ -54,6 +54,8 @@ void read_payload_ending(Reader *r, const PayloadEnding *ending)
                closing - r->position, ending->extension);
     if (!r->source && !r->tracer.call)
         r->position = closing;
+    /*@ loop invariant GOES_ON;
+        loop assigns MOVES; */
     while (r->position < closing && !r->failed)
         read_flag(r, ending->extension);
 

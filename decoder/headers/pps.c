@@ -25,6 +25,9 @@ static void parse_tile_sizes(Reader *r, const char *name, int32_t explicit_count
 {
     int32_t used = 0;
     int32_t size = 1;
+    /*@ loop invariant GOES_ON && 0 <= axis->count == i <= used <= ctus && 1 <= size <= ctus;
+        loop invariant used + explicit_count - i <= ctus;
+        loop assigns i, size, used, *axis, MOVES; */
     for (int32_t i = 0; i < explicit_count || used < ctus; i++) {
         if (i < explicit_count)
             size = read_ue(r, name, 0, ctus - used - (explicit_count - i)) + 1;
@@ -47,6 +50,9 @@ static int32_t parse_slices_in_tile(Reader *r, Pps *pps, Rect tile, int32_t firs
     int32_t used = 0;
     int32_t height = tile.height;
     int32_t count = 0;
+    /*@ loop invariant GOES_ON && 0 <= count <= pps->slice_count - first;
+        loop invariant tile.height > 0 ? 0 <= used <= tile.height && 0 <= height : used == 0;
+        loop assigns count, height, used, SLICES, MOVES; */
     for (; count < explicit_count || used < tile.height; count++) {
         if (count < explicit_count)
             height =
@@ -72,49 +78,104 @@ static int32_t read_tile_step(Reader *r, int32_t tile, int32_t tiles)
     return step;
 }
 
+static int32_t grid_size(int32_t columns, int32_t rows)
+{
+    return columns * rows;
+}
+
+/* The tiles from this one to the picture's right and bottom edges. */
+static Rect tiles_from(int32_t tile, int32_t columns, int32_t rows)
+{
+    const int32_t x = tile % columns, y = tile / columns;
+    return (Rect){x, y, columns - x, rows - y};
+}
+
+/* The tiles of a slice that starts in the corner of `room`. Without deltas, a slice in the middle of a row has the
+ * `height` of the one before. */
+static Rect read_slice_tiles(Reader *r, Rect room, bool has_deltas, int32_t height)
+{
+    const int32_t width = room.width > 1 ? read_ue(r, "pps_slice_width_in_tiles_minus1", 0, room.width - 1) + 1 : 1;
+    if (room.height == 1)
+        height = 1;
+    else if (has_deltas || room.x == 0)
+        height = read_ue(r, "pps_slice_height_in_tiles_minus1", 0, room.height - 1) + 1;
+
+    require_range(r, RULE_LAYOUT_SLICES, "pps_slice_height_in_tiles_minus1", height - 1, 0, room.height - 1);
+    return (Rect){room.x, room.y, width, height};
+}
+
+/* Stores the slice with these tiles at index `first`, or all the slices of a single tile. Returns their number. */
+static int32_t add_slices(Reader *r, Pps *pps, Rect tiles, int32_t first)
+{
+    const Rect area = tiles_to_ctus(pps, tiles);
+    if (tiles.width == 1 && tiles.height == 1)
+        return parse_slices_in_tile(r, pps, area, first);
+
+    pps->slices[first] = area;
+    return 1;
+}
+
+/* Without deltas, the next slice starts to the right of this one, or else below it at the left edge. */
+static int32_t implied_tile_step(Rect slice, int32_t columns)
+{
+    return slice.width + (slice.x + slice.width == columns ? (slice.height - 1) * columns : 0);
+}
+
 /* 6.5.1 */
 static void parse_rect_slices(Reader *r, Pps *pps, int32_t ctus)
 {
     const int32_t columns = pps->tiles[0].count;
     const int32_t rows = pps->tiles[1].count;
-    const int32_t tiles = columns * rows;
+    const int32_t tiles = grid_size(columns, rows);
     const int32_t last = read_ue(r, "pps_num_slices_in_pic_minus1", 0, min32(MAX_SLICES, ctus) - 1);
     const bool has_deltas = last > 1 && read_flag(r, "pps_tile_idx_delta_present_flag");
     pps->slice_count = last + 1;
 
     int32_t tile = 0;
-    int32_t height = 1; /* Without deltas, a slice in the middle of a row has that of the one before. */
+    int32_t height = 1;
+    /*@ loop invariant GOES_ON && 0 <= i && 1 <= height <= rows && (r->failed || 0 <= tile < tiles);
+        loop assigns i, tile, height, SLICES, MOVES; */
     for (int32_t i = 0; i <= last && !r->failed;) {
-        const int32_t x = tile % columns, y = tile / columns;
+        const Rect room = tiles_from(tile, columns, rows);
         if (i == last) {
-            pps->slices[i] = tiles_to_ctus(pps, (Rect){x, y, columns - x, rows - y});
+            pps->slices[i] = tiles_to_ctus(pps, room);
             break;
         }
 
-        const int32_t width =
-            x < columns - 1 ? read_ue(r, "pps_slice_width_in_tiles_minus1", 0, columns - 1 - x) + 1 : 1;
-        if (y == rows - 1)
-            height = 1;
-        else if (has_deltas || x == 0)
-            height = read_ue(r, "pps_slice_height_in_tiles_minus1", 0, rows - 1 - y) + 1;
-        if (!require_range(r, RULE_LAYOUT_SLICES, "pps_slice_height_in_tiles_minus1", height - 1, 0, rows - 1 - y))
+        const Rect slice = read_slice_tiles(r, room, has_deltas, height);
+        if (r->failed)
             break;
-
-        const Rect area = tiles_to_ctus(pps, (Rect){x, y, width, height});
-        if (width == 1 && height == 1)
-            i += parse_slices_in_tile(r, pps, area, i);
-        else
-            pps->slices[i++] = area;
+        height = slice.height;
+        i += add_slices(r, pps, slice, i);
         if (i > last)
             break;
 
-        if (has_deltas)
-            tile += read_tile_step(r, tile, tiles);
-        else
-            tile += width + (x + width == columns ? (height - 1) * columns : 0);
+        tile += has_deltas ? read_tile_step(r, tile, tiles) : implied_tile_step(slice, columns);
         require(r, tile < tiles, RULE_LAYOUT_SLICES, "pps_num_slices_in_pic_minus1",
                 "slice %d of %d would start after the last tile", i, last + 1);
     }
+}
+
+static void parse_tiles(Reader *r, Pps *pps, int32_t width, int32_t height)
+{
+    const int32_t columns = read_ue(r, "pps_num_exp_tile_columns_minus1", 0, width - 1) + 1;
+    const int32_t rows = read_ue(r, "pps_num_exp_tile_rows_minus1", 0, height - 1) + 1;
+
+    parse_tile_sizes(r, "pps_tile_column_width_minus1", columns, width, &pps->tiles[0]);
+    parse_tile_sizes(r, "pps_tile_row_height_minus1", rows, height, &pps->tiles[1]);
+
+    if (pps->tiles[0].count > 1 || pps->tiles[1].count > 1) {
+        FLAG(pps, pps_loop_filter_across_tiles_enabled_flag);
+        FLAG(pps, pps_rect_slice_flag);
+    }
+}
+
+static void parse_slices(Reader *r, Pps *pps, int32_t ctus)
+{
+    if (pps->pps_rect_slice_flag && !FLAG(pps, pps_single_slice_per_subpic_flag))
+        parse_rect_slices(r, pps, ctus);
+    if (pps->slice_count != 1)
+        FLAG(pps, pps_loop_filter_across_slices_enabled_flag);
 }
 
 static void parse_partition(Reader *r, Pps *pps)
@@ -122,21 +183,9 @@ static void parse_partition(Reader *r, Pps *pps)
     pps->ctb_log2 = read_u(r, "pps_log2_ctu_size_minus5", 2, 0, MAX_CTB_LOG2 - MIN_CTB_LOG2) + MIN_CTB_LOG2;
     const int32_t width = ceil_shift(pps->width, pps->ctb_log2);
     const int32_t height = ceil_shift(pps->height, pps->ctb_log2);
-    const int32_t columns = read_ue(r, "pps_num_exp_tile_columns_minus1", 0, width - 1) + 1;
-    const int32_t rows = read_ue(r, "pps_num_exp_tile_rows_minus1", 0, height - 1) + 1;
 
-    parse_tile_sizes(r, "pps_tile_column_width_minus1", columns, width, &pps->tiles[0]);
-    parse_tile_sizes(r, "pps_tile_row_height_minus1", rows, height, &pps->tiles[1]);
-
-    if (pps->tiles[0].count * pps->tiles[1].count > 1) {
-        FLAG(pps, pps_loop_filter_across_tiles_enabled_flag);
-        FLAG(pps, pps_rect_slice_flag);
-    }
-
-    if (pps->pps_rect_slice_flag && !FLAG(pps, pps_single_slice_per_subpic_flag))
-        parse_rect_slices(r, pps, width * height);
-    if (pps->slice_count != 1)
-        FLAG(pps, pps_loop_filter_across_slices_enabled_flag);
+    parse_tiles(r, pps, width, height);
+    parse_slices(r, pps, grid_size(width, height));
 }
 
 static int32_t read_offset(Reader *r, const char *name)

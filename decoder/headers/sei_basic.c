@@ -8,6 +8,8 @@ const uint8_t ESCAPE_NOTICE_UUID[UUID_BYTES] = {0x7c, 0x1e, 0x52, 0xd6, 0x93, 0x
 
 void parse_filler_payload(Reader *r, SeiMessage *message)
 {
+    /*@ loop invariant GOES_ON && i <= message->size && r->position <= \at(r->position, Pre) + 8 * i;
+        loop assigns i, MOVES; */
     for (size_t i = 0; i < message->size; i++) {
         if (!is_watched(r) && message->payload[i] == FILLER_BYTE) {
             r->position += 8;
@@ -62,6 +64,7 @@ void parse_picture_hash(Reader *r, SeiMessage *message)
         return;
     }
 
+    /*@ split type; */
     PictureHash *hash = &message->content.hash;
     *hash = (PictureHash){.components = single ? 1 : 3, .type = (HashType)type};
     const int32_t size = hash_bytes(hash->type);

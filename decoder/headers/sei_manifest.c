@@ -91,9 +91,13 @@ void parse_prefix_indication(Reader *r, SeiMessage *message)
     reader_enter(r, "D.9.1", RULE_SEI_PREFIX_INDICATION);
     const uint32_t type = message->content.prefix_sei_payload_type = read_bits(r, "prefix_sei_payload_type", 16);
 
+    /*@ loop invariant GOES_ON;
+        loop assigns left, MOVES; */
     for (int32_t left = read_u(r, "num_sei_prefix_indications_minus1", 8, 0, UINT8_MAX); left >= 0; left--) {
         const size_t bits = (size_t)read_bits(r, "num_bits_in_prefix_indication_minus1", 16) + 1;
         const size_t start = r->position;
+        /*@ loop invariant GOES_ON && (r->failed || r->position == start + i);
+            loop assigns i, MOVES; */
         for (size_t i = 0; i < bits && !r->failed; i++)
             read_flag(r, "sei_prefix_data_bit");
         if (r->failed)
@@ -101,6 +105,8 @@ void parse_prefix_indication(Reader *r, SeiMessage *message)
         if (!r->source)
             check_prefix(r, type, start, bits);
 
+        /*@ loop invariant GOES_ON;
+            loop assigns MOVES; */
         while (r->position % 8 && !r->failed)
             note_u(r, "byte_alignment_bit_equal_to_one", 1, 1, 1);
     }

@@ -32,6 +32,9 @@ void read_opaque_bytes(Reader *r, const char *name, size_t count)
         r->position += 8 * count;
         return;
     }
+
+    /*@ loop invariant GOES_ON;
+        loop assigns i, MOVES; */
     for (size_t i = 0; i < count && !r->failed; i++)
         read_bits(r, name, 8);
 }

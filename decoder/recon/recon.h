@@ -1,6 +1,7 @@
 /* Turns the records of a CTU row into samples (8.4 to 8.7). */
 #pragma once
 
+#include "base/poison.h"
 #include "recon/strip.h"
 #include "slice/motion.h"
 
@@ -12,18 +13,19 @@ enum { RESIDUAL_SLACK = 16 };
 
 typedef union Prediction {
     _Alignas(64) int16_t narrow[PRED_MAX * PRED_STRIDE];
-    int32_t wide[PRED_MAX * PRED_STRIDE];
+    int32_t wide[PRED_MAX * PRED_STRIDE + GAP_OF(int32_t)];
 } Prediction;
 
 /* The state of one row, and scratch space. */
 typedef struct Recon {
     Prediction predictions[2][2];
-    _Alignas(64) int32_t coefficients[MAX_CODED * MAX_CODED]; /* All zero between blocks. */
-    _Alignas(64) int32_t middle[MAX_CODED][MAX_TB];
-    _Alignas(64) int32_t residuals[3][MAX_TB * MAX_TB + RESIDUAL_SLACK];
-    _Alignas(64) uint16_t windows[2][3][WINDOW_STRIDE * WINDOW_LINES + OVERREAD]; /* By list and component. */
-    _Alignas(64) uint16_t block[MAX_TB * MAX_TB + OVERREAD];
-    uint16_t ibc_buffer[3][IBC_BUFFER_SAMPLES];
+    _Alignas(64) int32_t coefficients[MAX_CODED * MAX_CODED + GAP_OF(int32_t)]; /* All zero between blocks. */
+    _Alignas(64) int32_t middle[MAX_CODED + GAP_OF(int32_t[MAX_TB])][MAX_TB];
+    _Alignas(64) int32_t residuals[3][MAX_TB * MAX_TB + RESIDUAL_SLACK + GAP_OF(int32_t)];
+    /* By list and component. */
+    _Alignas(64) uint16_t windows[2][3][WINDOW_STRIDE * WINDOW_LINES + OVERREAD + GAP_OF(uint16_t)];
+    _Alignas(64) uint16_t block[MAX_TB * MAX_TB + OVERREAD + GAP_OF(uint16_t)];
+    uint16_t ibc_buffer[3][IBC_BUFFER_SAMPLES + GAP_OF(uint16_t)];
 
     const CodedPicture *coded;
     const Sps *sps;

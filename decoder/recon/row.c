@@ -188,6 +188,17 @@ static void conceal_ctu(const Recon *rc, Rect area)
 void recon_init(Recon *rc)
 {
     memset(rc->coefficients, 0, sizeof rc->coefficients);
+
+    for (int32_t i = 0; i < 2; i++) {
+        POISON_GAP(rc->predictions[i][0].wide);
+        POISON_GAP(rc->predictions[i][1].wide);
+        POISON_GAPS(rc->windows[i]);
+    }
+    POISON_GAP(rc->coefficients);
+    POISON_MEMORY(rc->middle + MAX_CODED, sizeof rc->middle - MAX_CODED * sizeof *rc->middle);
+    POISON_GAPS(rc->residuals);
+    POISON_GAP(rc->block);
+    POISON_GAPS(rc->ibc_buffer);
 }
 
 void recon_start_row(Recon *rc, const CodedPicture *coded, const Dsp *dsp, const Strip *strip)
@@ -203,7 +214,8 @@ void recon_start_row(Recon *rc, const CodedPicture *coded, const Dsp *dsp, const
     /* An illegal block vector must not show what another row or picture left here. */
     if (rc->copies_blocks)
         for (int32_t c = 0; c < format->components; c++)
-            memset(rc->ibc_buffer[c], 0, sizeof rc->ibc_buffer[c] >> (format->shift_x[c] + format->shift_y[c]));
+            memset(rc->ibc_buffer[c], 0,
+                   BYTES(IBC_BUFFER_SAMPLES, uint16_t) >> (format->shift_x[c] + format->shift_y[c]));
 }
 
 void reconstruct_ctu(Recon *rc, int32_t column, LineBuffer unfiltered)

@@ -7,13 +7,15 @@
 #pragma once
 
 #include "base/frame.h"
+#include "base/poison.h"
 #include "dsp/dsp.h"
 
 /* Margins, in samples of each component. */
 enum { STRIP_ABOVE = 8, STRIP_BELOW = 4, STRIP_SIDE = 32 };
 /* In use are the CTU being reconstructed, those that the filters lag behind it, and the line above MAX_TB more. */
 enum { FILTER_LAG = 4, STRIP_MAX_STRIDE = (FILTER_LAG + 1) * MAX_CTB + MAX_TB + STRIP_SIDE };
-enum { STRIP_PLANE = STRIP_MAX_STRIDE * (STRIP_ABOVE + MAX_CTB + STRIP_BELOW) + MAX_PICTURE_SIDE + 2 * STRIP_SIDE };
+enum { STRIP_LINES = STRIP_ABOVE + MAX_CTB + STRIP_BELOW };
+enum { STRIP_PLANE = STRIP_MAX_STRIDE * STRIP_LINES + MAX_PICTURE_SIDE + 2 * STRIP_SIDE + GAP_OF(uint16_t) };
 
 typedef struct Strip {
     Format format;

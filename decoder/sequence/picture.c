@@ -38,6 +38,8 @@ static Picture *take_picture(PicturePool *pool, size_t size)
         picture_release(pool, picture);
         return NULL;
     }
+    POISON_MEMORY(picture->memory.data, picture->memory.capacity);
+    UNPOISON_MEMORY(picture->memory.data, size);
     MARK_STALE(picture->memory.data, size);
     return picture;
 }
@@ -82,12 +84,29 @@ static void describe_view(Picture *picture, const Layout *layout)
     view->crop_top = window.y;
 }
 
+/* Under AddressSanitizer there are poisoned lines above and below each plane, as far as a filter reaches. */
+static ptrdiff_t gap_samples(const Plane *plane)
+{
+    return POISONED_GAP ? LUMA_TAPS * plane->stride : 0;
+}
+
+/* Returns where the memory after the plane starts. */
+static uint16_t *place_plane(Plane *plane, uint16_t *memory)
+{
+    const ptrdiff_t gap = gap_samples(plane);
+    plane->samples = memory + gap;
+    uint16_t *end = plane->samples + plane->stride * plane->height;
+    POISON_MEMORY(memory, BYTES(gap, uint16_t));
+    POISON_MEMORY(end, BYTES(gap, uint16_t));
+    return end + gap;
+}
+
 Picture *picture_new(PicturePool *pool, const Layout *layout, bool keeps_motion)
 {
     Frame frame = describe_frame(layout);
     size_t samples = 0;
     for (int32_t c = 0; c < frame.format.components; c++)
-        samples += (size_t)(frame.planes[c].stride * frame.planes[c].height);
+        samples += (size_t)(frame.planes[c].stride * frame.planes[c].height + 2 * gap_samples(&frame.planes[c]));
 
     Picture *picture = take_picture(pool, BYTES(samples, uint16_t) +
                                               BYTES(frame.motion_stride * (frame.format.height / 8), StoredMotion));
@@ -95,10 +114,8 @@ Picture *picture_new(PicturePool *pool, const Layout *layout, bool keeps_motion)
         return NULL;
 
     uint16_t *next = picture->memory.data;
-    for (int32_t c = 0; c < frame.format.components; c++) {
-        frame.planes[c].samples = next;
-        next += frame.planes[c].stride * frame.planes[c].height;
-    }
+    for (int32_t c = 0; c < frame.format.components; c++)
+        next = place_plane(&frame.planes[c], next);
     frame.motion = keeps_motion ? (void *)next : NULL;
 
     picture->frame = frame;

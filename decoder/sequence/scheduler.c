@@ -282,6 +282,8 @@ static bool add_workspace(Scheduler *scheduler, Allocator *allocator)
         return false;
     recon_init(&w->recon);
     filter_init(&w->filter);
+    POISON_GAPS(w->samples);
+
     w->next = scheduler->spare;
     scheduler->spare = w;
     scheduler->spare_count++;

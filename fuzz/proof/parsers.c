@@ -50,6 +50,20 @@ static void run_payload_parser(SeiParser *parse)
     parse(any_reader(), &message);
 }
 
+/* WP has the parsers that look at the reader's bytes. */
+void prove_basic(void)
+{
+    run_payload_parser(parse_registered_data);
+    run_payload_parser(parse_unregistered_data);
+    run_payload_parser(parse_picture_hash);
+    run_payload_parser(parse_frame_field_info);
+    run_payload_parser(parse_empty_payload);
+    run_payload_parser(parse_parameter_sets_inclusion);
+    run_payload_parser(parse_extended_drap);
+    run_payload_parser(parse_post_filter_start);
+    run_payload_parser(parse_manifest);
+}
+
 void prove_colour(void)
 {
     run_payload_parser(parse_film_grain);
@@ -106,6 +120,16 @@ void prove_timing(void)
     parse_decoding_unit_info(any_reader(), &period.syntax, ANY(0, MAX_SUBLAYERS - 1), &unit);
     parse_subpicture_levels(any_reader(), &levels);
     initial_delay_element(ANY(HRD_NAL, HRD_VCL), ANY(0, 1), ANY(0, 1));
+}
+
+/* WP has the tiles and slices. It relies on the contract of ceil_shift, which is shown here. */
+void prove_pps(void)
+{
+    static Pps parsed;
+    parse_pps(any_reader(), &parsed);
+
+    const int32_t ctus = ceil_shift(ANY(1, MAX_PICTURE_SIDE), ANY(MIN_CTB_LOG2, MAX_CTB_LOG2));
+    /*@ assert 1 <= ctus <= MAX_PICTURE_SIDE_CTBS; */
 }
 
 /* ---- The SPS, and the headers that rest on it ---- */

@@ -9,9 +9,11 @@
 
 #define _Alignas(bytes)
 #define __builtin_clz plain_clz
+#define __builtin_clzll plain_clzll
 #define __builtin_popcountll any_popcount
 
 int32_t plain_clz(uint32_t value);
+int32_t plain_clzll(unsigned long long value);
 int32_t any_popcount(uint64_t value);
 
 #include "bitstream/reader.h"
@@ -25,3 +27,21 @@ int32_t any_popcount(uint64_t value);
 
 /*@ assigns \nothing; */
 void words(int32_t first, ...);
+
+/* Words of the loop invariants that are meant for WP. */
+#define GOES_ON (0 == 0)
+#define MOVES r->failed
+#define SLICES pps->slices[0]
+
+#ifdef STEP_PPS
+#include "headers/pps.h"
+
+/* A part of its contract in contracts/pps.h. */
+/*@ requires pps->tiles[0].count == 0 && pps->tiles[1].count == 0;
+    requires 1 <= pps->width <= MAX_PICTURE_SIDE && 1 <= pps->height <= MAX_PICTURE_SIDE;
+    assigns r->failed, pps->ctb_log2, pps->tiles[0 .. 1], pps->slice_count, pps->slices[..], pps->pps_rect_slice_flag,
+        pps->pps_single_slice_per_subpic_flag, pps->pps_loop_filter_across_tiles_enabled_flag,
+        pps->pps_loop_filter_across_slices_enabled_flag \from \nothing;
+    ensures r->failed == 0 || r->failed == 1; */
+static void parse_partition(Reader *r, Pps *pps);
+#endif

@@ -22,6 +22,11 @@ bool plan_compares(const Plan *plan)
     return plan->flags & PLAN_COMPARE && (plan->mishap == MISHAP_NONE || plan->mishap == MISHAP_FLUSH);
 }
 
+bool plan_is_huge(const Plan *plan)
+{
+    return plan->flags & PLAN_LARGE && plan->extras & EXTRA_HUGE;
+}
+
 static void trace(void *user, const Vet266Element *element)
 {
     (void)user;
@@ -51,15 +56,25 @@ static void spoil(Vet266Settings *s, uint8_t choice)
         s->size = sizeof s->size;
 }
 
+static void set_limits(Vet266Settings *s, const Plan *plan)
+{
+    s->max_samples = plan->flags & PLAN_LARGE ? LARGE_PICTURE_SAMPLES : SMALL_PICTURE_SAMPLES;
+    s->max_memory = plan->mishap == MISHAP_LOW_CEILING ? plan->moment * (size_t)LOW_CEILING_STEP : MAX_MEMORY;
+    if (plan_is_huge(plan)) {
+        s->max_samples = HUGE_PICTURE_SAMPLES;
+        s->max_work = MAX_HUGE_WORK;
+    }
+    if (plan->extras & EXTRA_LITTLE_WORK && plan->moment)
+        s->max_work = plan->moment * (uint64_t)LITTLE_WORK_STEP;
+}
+
 void watch_prepare(Watch *watch, const Plan *plan, bool other)
 {
     *watch = (Watch){.plan = *plan};
     Vet266Settings *s = &watch->settings;
     vet266_default_settings(s);
 
-    s->max_samples = plan->flags & PLAN_LARGE ? LARGE_PICTURE_SAMPLES : SMALL_PICTURE_SAMPLES;
-    s->max_memory = plan->mishap == MISHAP_LOW_CEILING ? plan->moment * (size_t)LOW_CEILING_STEP : MAX_MEMORY;
-    s->max_work = plan->extras & EXTRA_LITTLE_WORK ? plan->moment * (uint64_t)LITTLE_WORK_STEP : 0;
+    set_limits(s, plan);
     s->threads = other || (plan->mishap && plan->flags & PLAN_COMPARE) ? 1 + plan->threads % 4 : 1;
     s->simd = !other;
 
@@ -259,6 +274,12 @@ void watch_stream(Watch *watch, Vet266Decoder *decoder, ByteCursor stream, bool 
     const Plan *plan = &watch->plan;
     if (plan->extras & EXTRA_AVX2 && watch->settings.simd && dsp_best_level() > DSP_AVX2)
         dsp_init_at(&decoder->tools.dsp[0], NARROW_MAX_DEPTH, DSP_AVX2);
+
+    if (plan->extras & EXTRA_FOCUS) {
+        const Vet266Focus focus = {plan->moment % 8, plan->chunk, plan->threads, plan->escape % 2};
+        const bool focused = vet266_focus_coverage(decoder, &focus) == VET266_OK;
+        fault_if(focused != watch->settings.coverage, "a focus does not follow the setting for coverage");
+    }
 
     stream = first_units(stream);
     if (plan->mishap >= MISHAP_RESET && plan->mishap <= MISHAP_CLOSE)

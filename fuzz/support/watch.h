@@ -23,6 +23,8 @@ typedef enum PlanExtra {
     EXTRA_AVX2 = 1 << 2,        /* The kernels of processors that lack AVX-512, which no setting can choose. */
     EXTRA_MISUSE = 1 << 3,      /* Calls that are wrong, and must change nothing. */
     EXTRA_LITTLE_WORK = 1 << 4, /* A limit on work, which the plan's `moment` gives. */
+    EXTRA_FOCUS = 1 << 5,       /* Coverage of one CU. */
+    EXTRA_HUGE = 1 << 6,        /* With PLAN_LARGE, a few pictures that are large enough to bypass the cache. */
 } PlanExtra;
 
 /* What happens to the decoder at the plan's `moment`. */
@@ -57,6 +59,7 @@ typedef struct Watch {
 Plan take_plan(ByteCursor *input);
 /* Whether the two ways must agree: when a mishap strikes does depend on threads. */
 bool plan_compares(const Plan *plan);
+bool plan_is_huge(const Plan *plan);
 /* The `other` way differs in all that must not matter: chunking, threads, vector code, tracing and blocks. */
 void watch_prepare(Watch *watch, const Plan *plan, bool other);
 /* Sends the stream to a decoder that was opened with the watch's settings, and closes it. */

@@ -7,6 +7,7 @@ void dsp_init_neon(Dsp *dsp)
     neon_init_refine(dsp);
     neon_init_intra(dsp);
     neon_init_transform(dsp);
+    neon_init_samples(dsp);
     neon_init_deblock(dsp);
     neon_init_alf(dsp);
 }

@@ -10,6 +10,7 @@ void neon_init_affine(Dsp *dsp);
 void neon_init_refine(Dsp *dsp);
 void neon_init_intra(Dsp *dsp);
 void neon_init_transform(Dsp *dsp);
+void neon_init_samples(Dsp *dsp);
 void neon_init_deblock(Dsp *dsp);
 void neon_init_alf(Dsp *dsp);
 

@@ -144,9 +144,69 @@ static void intra_angular(const Block *block, const Angular *a)
         put_transposed(*block, source_of(&lines));
 }
 
+/* `parts` / (1 << log2) as a factor for `between`. It is negated, since 1 would not fit. */
+ALWAYS_INLINE Vector share_of(Vector parts, int32_t log2)
+{
+    return vshlq_s16(-parts, splat(15 - log2));
+}
+
+ALWAYS_INLINE Vector between(Vector from, Vector to, Vector share)
+{
+    return wrapping_add(from, vqrdmulhq_s16(vqsubq_s16(from, to), share));
+}
+
+/* 8.4.5.2.5: along the lines that hold reduced samples first, then down between them. */
+static void intra_upsample(const Block *block, const uint16_t *reduced, int32_t size, IntraEdges edges)
+{
+    const Block b = *block;
+    const int32_t log2_x = floor_log2(b.width / size);
+    const int32_t log2_y = floor_log2(b.height / size);
+
+    for (int32_t x = 0; x < b.width; x += LANES) {
+        const Vector columns = counting() + splat(x);
+        const uint8x16_t order = lane_shuffle(vshlq_s16(columns, splat(-log2_x)));
+        const Vector along = share_of((columns & splat((1 << log2_x) - 1)) + 1, log2_x);
+
+        Vector above = load(edges.top + 1 + x);
+        for (int32_t row = 0; row < size; row++) {
+            const uint16_t *values = reduced + row * size;
+            const Vector own = load_halves(values, values + size - HALF_LANES);
+            const Vector before = vextq_s16(splat(edges.left[(row + 1) << log2_y]), own, LANES - 1);
+            const Vector line = between(shuffle(before, order), shuffle(own, order), along);
+
+            for (int32_t part = 1; part <= 1 << log2_y; part++) {
+                uint16_t *out = block_line(&b, (row << log2_y) + part - 1) + x;
+                store_some(out, between(above, line, share_of(splat(part), log2_y)), b.width);
+            }
+            above = line;
+        }
+    }
+}
+
+/* 8.4.5.2.14 */
+static void downsample_420(const Block *block, Source luma)
+{
+    const Block b = *block;
+    for (int32_t y = 0; y < b.height; y++)
+        for (int32_t x = 0; x < b.width; x += LANES) {
+            const uint16_t *upper = source_line(luma, 2 * y) + 2 * x;
+            const uint16_t *lower = upper + luma.stride;
+
+            /* Sums of neighbours, from the column before and from the column itself, count the centre twice. */
+            uint16x8_t sums = vdupq_n_u16(0);
+            UNROLLED
+            for (int32_t start = -1; start <= 0; start++)
+                sums += vpaddq_u16(vld1q_u16(upper + start) + vld1q_u16(lower + start),
+                                   vld1q_u16(upper + start + LANES) + vld1q_u16(lower + start + LANES));
+            store_some(block_line(&b, y) + x, as_signed(vrshrq_n_u16(sums, 3)), b.width - x);
+        }
+}
+
 void neon_init_intra(Dsp *dsp)
 {
     dsp->intra_planar = intra_planar;
     dsp->intra_pdpc = intra_pdpc;
     dsp->intra_angular = intra_angular;
+    dsp->intra_upsample = intra_upsample;
+    dsp->downsample_420 = downsample_420;
 }

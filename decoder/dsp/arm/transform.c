@@ -72,6 +72,27 @@ static void transform_block(int32_t *residual, const Transform *transform)
              RESIDUAL_SHIFT + t.range_log2 - t.bit_depth, false);
 }
 
+/* 8.7.4.2 */
+static void inverse_lfnst(int32_t *out, const int32_t in[16], const int8_t *matrix, int32_t outputs, int32_t range_log2)
+{
+    const int32x4_t most = vdupq_n_s32((1 << range_log2) - 1);
+    for (int32_t i = 0; i < outputs; i += LANES) {
+        int32x4_t sums[2] = {vdupq_n_s32(0), vdupq_n_s32(0)};
+        UNROLLED
+        for (int32_t j = 0; j < 16; j++) {
+            const Vector weights = vmovl_s8(vld1_s8(matrix + j * outputs + i));
+            sums[0] = vmlaq_n_s32(sums[0], vmovl_s16(vget_low_s16(weights)), in[j]);
+            sums[1] = vmlaq_n_s32(sums[1], vmovl_high_s16(weights), in[j]);
+        }
+
+        UNROLLED
+        for (int32_t half = 0; half < 2; half++) {
+            const int32x4_t rounded = vrshrq_n_s32(sums[half], TRANSFORM_SHIFT);
+            vst1q_s32(out + i + half * HALF_LANES, vminq_s32(vmaxq_s32(rounded, ~most), most));
+        }
+    }
+}
+
 /* 8.7.5.3 */
 ALWAYS_INLINE Vector scale_residual(Vector residual, int32_t scale, int32_t bit_depth)
 {
@@ -110,5 +131,6 @@ static void add_to_block(const Block *block, const int32_t *residual, int32_t sc
 void neon_init_transform(Dsp *dsp)
 {
     dsp->inverse_transform = transform_block;
+    dsp->inverse_lfnst = inverse_lfnst;
     dsp->add_residual = add_to_block;
 }
