@@ -307,7 +307,8 @@ static void list_strays(const Certification *plan, cJSON *run)
     cJSON *uncovered = cJSON_AddArrayToObject(run, "uncovered");
     cJSON *unreadable = cJSON_AddArrayToObject(run, "unreadable");
     size_t count = 0;
-    for (const StoredFile *file = folder->files; file < folder->files + folder->count; file++) {
+    for (size_t i = 0; i < folder->count; i++) {
+        const StoredFile *file = &folder->files[i];
         if (file->fault && !file->covered) {
             fprintf(plan->log, "%-11s %s\n", "unreadable", file->fault);
             add_text_item(unreadable, file->fault);

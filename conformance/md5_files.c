@@ -139,8 +139,9 @@ bool suite_of_md5_files(Suite *suite, StreamFolder *folder)
     cJSON *root = cJSON_CreateObject();
     cJSON_AddStringToObject(root, "name", "md5-files");
     cJSON *cases = cJSON_AddArrayToObject(root, "test_vectors");
-    for (const StoredFile *file = folder->files; file < folder->files + folder->count; file++) {
-        const bool repeated = file > folder->files && strcmp(file->path, file[-1].path) == 0;
+    for (size_t i = 0; i < folder->count; i++) {
+        const StoredFile *file = &folder->files[i];
+        const bool repeated = i > 0 && strcmp(file->path, file[-1].path) == 0;
         if (!file->covered && !repeated && is_stream_name(file->name))
             add_case(cases, folder, file);
     }
