@@ -244,7 +244,8 @@ static const Item *choose_item(const Items *items)
 {
     Container *container = items->container;
     const Item *first = NULL;
-    for (const Item *item = items->items; item < items->items + items->count; item++) {
+    for (size_t i = 0; i < items->count; i++) {
+        const Item *item = &items->items[i];
         if (item->is_part || item->is_hidden || !(is_of_type(item, "vvc1") || is_of_type(item, "grid")))
             continue;
         count_image(container, item->id);
