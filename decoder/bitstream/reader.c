@@ -43,14 +43,20 @@ static bool next_bit(const Reader *r)
     return r->data[r->position / 8] >> (7 - r->position % 8) & 1;
 }
 
-static uint64_t take_bits(Reader *r, const char *name, int32_t count)
+static void run_out(Reader *r, const char *name)
 {
     const bool cut = r->last_unit && !r->in_payload;
     const char *whole = r->in_payload ? "payload" : "NAL unit";
-    const RuleId rule = cut ? RULE_STREAM_ENDS_EARLY : RULE_NAL_TRUNCATED;
-    if (!require(r, (size_t)count <= r->end - r->position, rule, name, "the %s ends early, in %.*s",
-                 cut ? "stream" : whole, (int32_t)strcspn(name, "["), name))
+    require(r, false, cut ? RULE_STREAM_ENDS_EARLY : RULE_NAL_TRUNCATED, name, "the %s ends early, in %.*s",
+            cut ? "stream" : whole, (int32_t)strcspn(name, "["), name);
+}
+
+static uint64_t take_bits(Reader *r, const char *name, int32_t count)
+{
+    if (r->failed || (size_t)count > r->end - r->position) {
+        run_out(r, name);
         return 0;
+    }
 
     uint64_t value = 0;
     /*@ loop invariant 0 <= i <= count && r->position == \at(r->position, Pre) + i && has_bits(value, i);

@@ -50,6 +50,11 @@ bool require_range(Reader *r, RuleId rule, const char *element, int64_t value, i
     assigns \nothing; */
 static bool next_bit(const Reader *r);
 
+/*@ requires \valid(r);
+    assigns FAILS;
+    ensures r->failed; */
+static void run_out(Reader *r, const char *name);
+
 /*@ requires sound_reader(r) && 0 <= count <= 32;
     assigns MOVES;
     ensures GOES_ON && has_bits(\result, count);
