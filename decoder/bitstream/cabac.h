@@ -165,6 +165,7 @@ ALWAYS_INLINE bool cabac_bypass(Cabac *c)
 /* The next CABAC_PEEK bins, high bit first, if they are bypass bins: decoding those is long division. */
 ALWAYS_INLINE uint32_t cabac_peek(const Cabac *c)
 {
+    /* The quotient fits anyway. The cast lets the proof see that. */
     return (uint16_t)((uint32_t)(c->value >> (CABAC_SCALE - CABAC_PEEK)) / (uint32_t)(c->range >> CABAC_SCALE));
 }
 

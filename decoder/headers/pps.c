@@ -78,6 +78,7 @@ static int32_t read_tile_step(Reader *r, int32_t tile, int32_t tiles)
     return step;
 }
 
+/* It is a function so that the proof can give the product a contract. */
 static int32_t grid_size(int32_t columns, int32_t rows)
 {
     return columns * rows;
