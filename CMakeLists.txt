@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(vet266 VERSION 0.1.0 LANGUAGES C DESCRIPTION "An H.266/VVC decoder that checks what it decodes")
+project(vet266 VERSION 0.2.0 LANGUAGES C DESCRIPTION "An H.266/VVC decoder that checks what it decodes")
 
 set(VET266_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(VET266_AVX2 "Build the AVX2 kernels on x86-64" ON)

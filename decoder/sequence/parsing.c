@@ -190,9 +190,7 @@ static void accept_ctus(Job *job, int32_t count)
 static void take_over(Job *job, Lane **spare)
 {
     const Lane *ahead = job->lead.next;
-    job->parser = *ahead->parser;
-    job->parser.bins.state = &job->parser.state;
-    job->parser.state.reporter.log = &job->log;
+    slice_parser_take_over(&job->parser, ahead->parser);
 
     job->lead.subset = ahead->subset;
     job->lead.parsed = 0;

@@ -1,6 +1,7 @@
 /* The slice data parser (7.3.11): its state, and what its files share. */
 #pragma once
 
+#include "base/poison.h"
 #include "slice/motion.h"
 
 typedef enum ModeType { MODE_TYPE_ALL, MODE_TYPE_INTRA, MODE_TYPE_INTER } ModeType;
@@ -69,6 +70,9 @@ typedef struct Scans {
     DiagonalScan by_size[5][5]; /* Base 2 logarithms of width and height. */
 } Scans;
 
+/* Counts of blocks of 4 x 4 luma samples. */
+enum { IBC_CELLS = IBC_BUFFER_SAMPLES / 16, CTU_CELL_ROWS = MAX_CTB / 4 };
+
 typedef struct SliceParser {
     Bins bins;
     BinState state;
@@ -92,10 +96,9 @@ typedef struct SliceParser {
     Ctu *ctu;
     Arena arena; /* For the records of the current row. */
     int32_t ctu_x, ctu_y;
-    const CodingUnit **link;           /* Where the next CU is chained in. */
-    const CodingUnit *cu;              /* The CU being parsed, for a BinSource to look at. */
-    const Node *node;                  /* Likewise, the node whose split is being parsed. */
-    uint8_t parsed_width[MAX_CTB / 4]; /* For each 4 lines of the CTU, how far luma is parsed, in fours. */
+    const CodingUnit **link; /* Where the next CU is chained in. */
+    const CodingUnit *cu;    /* The CU being parsed, for a BinSource to look at. */
+    const Node *node;        /* Likewise, the node whose split is being parsed. */
 
     Adaptive adaptive;
     Adaptive saved_adaptive;
@@ -106,11 +109,16 @@ typedef struct SliceParser {
     History ibc_history;
     QpState qp;
     ResidualSummary summary;
-    bool ibc_valid[IBC_BUFFER_SAMPLES / 16]; /* Which 4 x 4 blocks of IbcVirBuf hold samples. */
+
+    /* Which 4 x 4 blocks of IbcVirBuf hold samples. Nothing after it lasts from one CTU to the next. */
+    bool ibc_valid[IBC_CELLS + GAP_OF(bool)];
+
+    /* For each 4 lines of the CTU, how far luma is parsed, in fours. */
+    uint8_t parsed_width[CTU_CELL_ROWS + GAP_OF(uint8_t)];
 
     /* All zero between blocks. */
-    int32_t levels[LEVEL_COUNT];
-    uint16_t neighbourhoods[LEVEL_COUNT];
+    int32_t levels[LEVEL_COUNT + GAP_OF(int32_t)];
+    uint16_t neighbourhoods[LEVEL_COUNT + GAP_OF(uint16_t)];
 } SliceParser;
 
 void init_scans(Scans *scans);
@@ -119,6 +127,8 @@ void slice_parser_start(SliceParser *p, const CodedPicture *coded, const Slice *
 /* Moves a parser that has just started to the entry point of a later subset, which starts at CTU row `row` of the
  * slice's `part`-th tile. Under WPP, `above` must have parsed the first CTU of the row above, and no later row. */
 void slice_parser_jump(SliceParser *p, int32_t part, int32_t row, int32_t subset, const SliceParser *above);
+/* Puts a parser in the state that another has between two CTUs. It keeps its own log. */
+void slice_parser_take_over(SliceParser *p, const SliceParser *other);
 /* Parses the CTU at p->column, p->row and moves on. After a failure the remaining CTUs stay lost. */
 typedef void ParseNextCtu(SliceParser *p);
 ParseNextCtu parse_next_ctu_plain, parse_next_ctu_open, parse_next_ctu_bmi2;

@@ -133,7 +133,7 @@ static void parse_ctu(SliceParser *p)
     p->ctu_y = p->row << p->sps->ctb_log2;
     p->link = &p->ctu->cus;
     prefetch_cu_map(p->coded, p->column + 1, p->row);
-    memset(p->parsed_width, 0, sizeof p->parsed_width);
+    memset(p->parsed_width, 0, CTU_CELL_ROWS);
     set_place(p);
 
     const bool wpp = p->sps->sps_entropy_coding_sync_enabled_flag;
@@ -143,7 +143,7 @@ static void parse_ctu(SliceParser *p)
             start_subset(p);
         p->history.count = p->ibc_history.count = 0;
         if (p->sps->sps_ibc_enabled_flag)
-            memset(p->ibc_valid, 0, sizeof p->ibc_valid);
+            memset(p->ibc_valid, 0, IBC_CELLS);
     }
     if (p->state.failed)
         return;

@@ -46,6 +46,11 @@ void slice_parser_start(SliceParser *p, const CodedPicture *coded, const Slice *
     p->column = p->part_area.x;
     p->row = p->part_area.y;
     p->qp = (QpState){.predicted = p->sh->shared.qp};
+
+    POISON_GAP(p->ibc_valid);
+    POISON_GAP(p->parsed_width);
+    POISON_GAP(p->levels);
+    POISON_GAP(p->neighbourhoods);
 }
 
 void slice_parser_jump(SliceParser *p, int32_t part, int32_t row, int32_t subset, const SliceParser *above)
@@ -61,4 +66,12 @@ void slice_parser_jump(SliceParser *p, int32_t part, int32_t row, int32_t subset
         memcpy(p->saved_contexts, above->saved_contexts, sizeof p->saved_contexts);
         p->saved_adaptive = above->saved_adaptive;
     }
+}
+
+void slice_parser_take_over(SliceParser *p, const SliceParser *other)
+{
+    FindingLog *own_log = p->state.reporter.log;
+    memcpy(p, other, offsetof(SliceParser, ibc_valid) + IBC_CELLS);
+    p->bins.state = &p->state;
+    p->state.reporter.log = own_log;
 }

@@ -380,7 +380,7 @@ VET266_API void vet266_init_settings(Vet266Settings *settings, size_t size);
  *
  * Where the decoder is NULL, a function does nothing, and returns VET266_BAD_ARGUMENT, NULL or 0. */
 
-/* Returns the version of the library, such as "0.1.0". */
+/* Returns the version of the library, such as "0.2.0". */
 VET266_API const char *vet266_version(void);
 
 /* Makes a decoder. If `settings` is NULL, the defaults apply. On a failure, *decoder is set to NULL. */
