@@ -1,5 +1,7 @@
 /* The public functions, as a player or a tool calls them: settings, input and output. */
 #include "player.h"
+#include "vet266/sei.h"
+#include "vet266/timing.h"
 
 static Clip gop;
 
@@ -218,6 +220,23 @@ static void takes_a_null_decoder(void **state)
     assert_null(vet266_coverage(NULL));
     assert_int_equal(vet266_focus_coverage(NULL, &(Vet266Focus){0}), VET266_BAD_ARGUMENT);
     assert_int_equal(vet266_rule_count(NULL, 0) + vet266_withheld_count(NULL, VET266_WITHHELD_RASL), 0);
+
+    vet266_measure_timing(NULL);
+    vet266_assume_rate(NULL, 25, 1);
+    assert_null(vet266_timing(NULL));
+    assert_null(vet266_limit_use(NULL, 0));
+    assert_null(vet266_timing_point(NULL, 0));
+}
+
+static void takes_a_null_picture(void **state)
+{
+    (void)state;
+    static Vet266FilmGrain grain;
+    assert_null(vet266_picture_block(NULL, 0));
+    assert_null(vet266_picture_sei(NULL, 0));
+    assert_false(vet266_picture_mastering_display(NULL, &(Vet266MasteringDisplay){0}));
+    assert_false(vet266_picture_light_level(NULL, &(Vet266LightLevel){0}));
+    assert_false(vet266_picture_film_grain(NULL, &grain));
 }
 
 static void names_settings_and_not_options(void **state)
@@ -297,6 +316,7 @@ int main(void)
         cmocka_unit_test(carries_stamps_through_reordering),
         cmocka_unit_test(describes_a_sequence_before_its_pictures),
         cmocka_unit_test(takes_a_null_decoder),
+        cmocka_unit_test(takes_a_null_picture),
         cmocka_unit_test(names_settings_and_not_options),
         cmocka_unit_test(lists_the_operating_points_that_there_are),
         cmocka_unit_test(gives_blocks_that_tile_the_picture),

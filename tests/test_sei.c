@@ -160,6 +160,7 @@ static void parameters_are_those_that_another_encoder_wrote(void **state)
 
     Run run = run_stream(load_bytes("corpus/messages/film_grain_characteristics.266"), plain);
     Vet266FilmGrain grain;
+    assert_false(vet266_picture_film_grain(run.pictures[1], NULL));
     assert_true(vet266_picture_film_grain(run.pictures[1], &grain));
     const Vet266GrainModel *cb = &grain.components[1];
     assert_true(grain.log2_scale_factor == 2 && cb->interval_count == 1 && cb->value_count == 3);
@@ -169,6 +170,7 @@ static void parameters_are_those_that_another_encoder_wrote(void **state)
 
     run = run_stream(load_bytes("corpus/messages/mastering_display_colour_volume.266"), plain);
     Vet266MasteringDisplay display;
+    assert_false(vet266_picture_mastering_display(run.pictures[1], NULL));
     assert_true(vet266_picture_mastering_display(run.pictures[1], &display));
     assert_true(display.primaries_y[0] == 50000 && display.primaries_x[2] == 50000 && display.primaries_x[0] == 0);
     assert_true(display.white_point_x == 16667 && display.max_luminance == 10000 && display.min_luminance == 0);

@@ -123,5 +123,5 @@ void keep_blocks(Job *job, Allocator *allocator)
 const Vet266Block *vet266_picture_block(const Vet266Picture *view, size_t index)
 {
     const Picture *picture = (const Picture *)view;
-    return index < picture->block_count ? &picture->blocks[index] : NULL;
+    return picture && index < picture->block_count ? &picture->blocks[index] : NULL;
 }

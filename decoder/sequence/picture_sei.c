@@ -96,7 +96,8 @@ void picture_sei_free(PictureSei *sei, Allocator *allocator)
 
 static const PictureSei *sei_of(const Vet266Picture *view)
 {
-    return &((const Picture *)view)->sei;
+    static const PictureSei NOTHING;
+    return view ? &((const Picture *)view)->sei : &NOTHING;
 }
 
 const Vet266Sei *vet266_picture_sei(const Vet266Picture *picture, size_t index)
@@ -108,24 +109,28 @@ const Vet266Sei *vet266_picture_sei(const Vet266Picture *picture, size_t index)
 bool vet266_picture_mastering_display(const Vet266Picture *picture, Vet266MasteringDisplay *result)
 {
     const StaticMetadata *metadata = &sei_of(picture)->metadata;
-    if (metadata->has_mastering_display)
-        *result = metadata->mastering_display;
-    return metadata->has_mastering_display;
+    if (!metadata->has_mastering_display || !result)
+        return false;
+
+    *result = metadata->mastering_display;
+    return true;
 }
 
 bool vet266_picture_light_level(const Vet266Picture *picture, Vet266LightLevel *result)
 {
     const StaticMetadata *metadata = &sei_of(picture)->metadata;
-    if (metadata->has_light_level)
-        *result = metadata->light_level;
-    return metadata->has_light_level;
+    if (!metadata->has_light_level || !result)
+        return false;
+
+    *result = metadata->light_level;
+    return true;
 }
 
 /* The parameters are large and few callers want them, so they are kept as their payload, which has been read before. */
 bool vet266_picture_film_grain(const Vet266Picture *picture, Vet266FilmGrain *result)
 {
     const Buffer *payload = &sei_of(picture)->grain.payload;
-    if (!payload->size)
+    if (!payload->size || !result)
         return false;
 
     FindingLog unheard = {0};

@@ -22,7 +22,7 @@ typedef struct Measuring {
 
 Collector *timing_collector(const Decoder *d)
 {
-    return d->timing.measuring ? &d->timing.measuring->collector : NULL;
+    return d && d->timing.measuring ? &d->timing.measuring->collector : NULL;
 }
 
 static TimedUnit *open_unit(const Decoder *d)
@@ -434,11 +434,15 @@ void timing_retire_picture(Decoder *d, Job *job)
 
 void vet266_measure_timing(Vet266Decoder *d)
 {
-    d->timing.is_requested = true;
+    if (d)
+        d->timing.is_requested = true;
 }
 
 void vet266_assume_rate(Vet266Decoder *d, uint32_t numerator, uint32_t denominator)
 {
+    if (!d)
+        return;
+
     d->timing.assumed_rate = make_clock(denominator, numerator, 1);
     if (timing_collector(d))
         timing_collector(d)->checker.assumed_rate = d->timing.assumed_rate;

@@ -40,7 +40,7 @@ typedef struct TimingState {
     CurrentUnit current;
 } TimingState;
 
-/* NULL if nothing is measured. */
+/* NULL if nothing is measured, or if there is no decoder. */
 struct Collector *timing_collector(const struct Vet266Decoder *d);
 
 void timing_init(struct Vet266Decoder *d);

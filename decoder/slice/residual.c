@@ -8,6 +8,9 @@ enum { NEIGHBOURHOOD_EXCESS = 8, NEIGHBOURHOOD_SUM_MASK = (1 << NEIGHBOURHOOD_EX
 
 enum { SUBBLOCK_MAX = 16, NO_POSITION = -1 };
 
+/* A level that has a remainder leaves the context-coded pass as this, plus its parity. */
+enum { LEAST_LARGE_LEVEL = 4 };
+
 /* QStateTransTable in 2 bits for each state and parity, from the low bits up: {0, 2}, {2, 0}, {1, 3}, {3, 1}. */
 enum { QUANTIZER_TRANSITIONS = 0x7d28 };
 
@@ -107,6 +110,8 @@ ALWAYS_INLINE int32_t parse_flags(Bins *b, BlockState *s, Subblock *sub, int32_t
     if (last == NO_POSITION && needs_one)
         inferred = 0;
 
+    /*@ dynamic_split n; */
+    /*@ dynamic_split sub->count; */
     for (; n >= 0 && s->bins_left >= MIN_BINS_LEFT; n--) {
         const int32_t at = s->scan->level_offset[n];
         const uint8_t *base = bases + s->scan->distance[n];
@@ -187,7 +192,8 @@ ALWAYS_INLINE void parse_levels(Bins *b, BlockState *s, Subblock *sub, int32_t n
         const int32_t position = sub->positions[__builtin_ctz(large)];
         const int32_t rice = rice_parameter(s, sub, position, s->rice_base);
         const int32_t remainder = parse_remainder(b, EL_abs_remainder, rice, s->range_log2);
-        sub->levels[s->scan->level_offset[position]] += 2 * remainder;
+        int32_t *level = &sub->levels[s->scan->level_offset[position]];
+        *level = LEAST_LARGE_LEVEL + (*level & 1) + 2 * remainder;
         update_statistic(s, remainder, 2);
     }
 
@@ -332,15 +338,27 @@ static void summarize(ResidualSummary *summary, const ResidualBlock *block, Last
     }
 }
 
-ALWAYS_INLINE void start_subblock(Subblock *sub, SliceParser *p, int32_t x, int32_t y)
+ALWAYS_INLINE void start_subblock(Subblock *sub, int32_t *levels, uint16_t *neighbourhoods, int32_t x, int32_t y)
 {
     sub->x = x;
     sub->y = y;
-    sub->levels = &p->levels[LEVEL_ORIGIN + y * LEVEL_STRIDE + x];
-    sub->neighbourhoods = &p->neighbourhoods[LEVEL_ORIGIN + y * LEVEL_STRIDE + x];
+    sub->levels = &levels[LEVEL_ORIGIN + y * LEVEL_STRIDE + x];
+    sub->neighbourhoods = &neighbourhoods[LEVEL_ORIGIN + y * LEVEL_STRIDE + x];
     sub->count = 0;
     sub->odd_quantizer = 0;
     sub->large = 0;
+}
+
+/* All passes, from position `first` down. `last` and `needs_one` are as for parse_flags. Returns the number of
+ * coefficients. */
+ALWAYS_INLINE int32_t parse_subblock(Bins *b, BlockState *s, Subblock *sub, int32_t first, int32_t last, bool needs_one,
+                                     Coefficient *out)
+{
+    const int32_t first_bypassed = parse_flags(b, s, sub, first, last, needs_one);
+    parse_levels(b, s, sub, first_bypassed);
+    if (sub->count)
+        emit_coefficients(b, s, sub, out);
+    return sub->count;
 }
 
 int32_t parse_residual(SliceParser *p, const ResidualBlock *block)
@@ -381,15 +399,10 @@ int32_t parse_residual(SliceParser *p, const ResidualBlock *block)
         p->summary.mts_too_far |= !chroma && (column > 3 || row > 3);
 
         Subblock sub;
-        start_subblock(&sub, p, column << grid.log2_width, row << grid.log2_height);
+        start_subblock(&sub, p->levels, p->neighbourhoods, column << grid.log2_width, row << grid.log2_height);
         const int32_t last_here = i == last.subblock ? last.position : NO_POSITION;
         const int32_t first = last_here >= 0 ? last_here : (1 << (grid.log2_width + grid.log2_height)) - 1;
-        const int32_t first_bypassed = parse_flags(b, &s, &sub, first, last_here, flag_sent);
-        parse_levels(b, &s, &sub, first_bypassed);
-
-        if (sub.count)
-            emit_coefficients(b, &s, &sub, block->out + count);
-        count += sub.count;
+        count += parse_subblock(b, &s, &sub, first, last_here, flag_sent, block->out + count);
         lines = max32(lines, sub.y + (1 << grid.log2_height));
     }
 
