@@ -15,5 +15,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     watch_decoding(&second, &plan, input, true);
     fault_if(first.pictures != second.pictures, "pictures depend on chunking, threads or vector code");
     fault_if(first.findings != second.findings, "findings depend on chunking, threads or vector code");
+    fault_if(first.timing != second.timing, "timing depends on chunking, threads or vector code");
     return 0;
 }

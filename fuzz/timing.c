@@ -3,7 +3,6 @@
  *
  * It starts with a byte of Options, one for the highest sublayer to decode, and one for the number of access units.
  * Each of those has a byte for its Kind and one for its Parts. */
-#include <math.h>
 #include <string.h>
 #include <vet266/timing.h>
 
@@ -41,6 +40,9 @@ static const Kind KINDS[] = {
 };
 
 enum { MAX_ACCESS_UNITS = 12, MAX_LINE = 400, FAR_BYTES = 240, LEVEL_1 = 16, LEVEL_6 = 96 };
+
+/* This value of the third byte repeats the stream until the points of its series have to be joined. */
+enum { LONG_STREAM = 171 };
 
 /* ---- Values ---- */
 
@@ -188,12 +190,11 @@ static void put_access_unit(Bytes *text, const Kind *kind, uint8_t parts, int32_
 }
 
 /* It has no bytes if the values have made a unit that the layout does not fit. */
-static Bytes write_stream(ByteCursor *input, uint8_t options)
+static Bytes write_stream(ByteCursor *input, uint8_t options, int32_t count)
 {
     enum { KIND_COUNT = COUNT_OF(KINDS) };
     const int32_t level = options & LOWEST_LEVEL ? LEVEL_1 : LEVEL_6;
     Bytes text = {0};
-    const int32_t count = 1 + cursor_byte(input) % MAX_ACCESS_UNITS;
     for (int32_t i = 0; i < count; i++) {
         const uint8_t byte = cursor_byte(input);
         const Kind *kind = &KINDS[byte % KIND_COUNT];
@@ -214,49 +215,8 @@ static Bytes write_stream(ByteCursor *input, uint8_t options)
 
 /* ---- What must hold ---- */
 
-static bool is_amount(double number)
-{
-    return isfinite(number) && number >= 0;
-}
-
-static void see_series(const Vet266Decoder *decoder, const Vet266Timing *timing)
-{
-    uint64_t units = 0;
-    uint64_t bits = 0;
-    double time = 0;
-    const Vet266TimingPoint *point;
-    for (size_t i = 0; (point = vet266_timing_point(decoder, i)); i++) {
-        fault_if(point->access_unit != units || point->largest > point->bits, "a point of the series is out of step");
-        fault_if(!is_amount(point->time - time), "time runs backwards in the series");
-        fault_if(!is_amount(point->cpb_most - point->cpb_least), "a removal has filled the CPB");
-        units += point->count;
-        bits += point->bits;
-        time = point->time;
-    }
-    fault_if(units != timing->access_units || bits != timing->bits, "the series does not add up to the stream");
-}
-
-/* Returns the lowest level. */
-static uint8_t see_timing(Vet266Decoder *decoder, const Bytes *stream, bool is_whole)
-{
-    const Vet266Timing *timing = vet266_timing(decoder);
-    if (!timing)
-        return 0;
-
-    fault_if(timing->bits > 8 * stream->size || !is_amount(timing->seconds), "a total is impossible");
-
-    /* A decoder that has stopped may have counted the bins of an access unit that never ended. */
-    const uint64_t begun = timing->access_units + !is_whole;
-    const Vet266LimitUse *use;
-    for (size_t i = 0; (use = vet266_limit_use(decoder, i)); i++)
-        fault_if(!is_amount(use->used) || !is_amount(use->allowed) || use->access_unit >= begun,
-                 "the use of a limit is impossible");
-    if (is_whole)
-        see_series(decoder, timing);
-    return timing->lowest.level;
-}
-
-static uint8_t measure(const Plan *plan, const Bytes *stream, uint8_t options)
+/* Returns a digest of the timing. */
+static uint64_t measure(const Plan *plan, const Bytes *stream, uint8_t options, int32_t repeats)
 {
     Watch watch;
     Vet266Decoder *decoder;
@@ -269,17 +229,13 @@ static uint8_t measure(const Plan *plan, const Bytes *stream, uint8_t options)
     vet266_measure_timing(decoder);
     if (options & ASSUMES_RATE)
         vet266_assume_rate(decoder, options & LOWEST_LEVEL ? UINT32_MAX : 1, options & MUXED ? UINT32_MAX : 1);
-    for (size_t at = 0, taken; at < stream->size; at += taken) {
-        if (vet266_send(decoder, stream->data + at, stream->size - at, &taken) == VET266_STOPPED)
-            break;
-        for (const Vet266Picture *picture; (picture = vet266_receive_picture(decoder));)
-            vet266_release_picture(decoder, picture);
-    }
-    vet266_flush(decoder);
+    for (int32_t i = 0; i < repeats; i++)
+        watch_bytes(&watch, decoder, (ByteCursor){stream->data, stream->size}, false);
+    watch_end(&watch, decoder, false);
 
-    const uint8_t level = see_timing(decoder, stream, plan->mishap == MISHAP_NONE);
-    watch_stream(&watch, decoder, (ByteCursor){stream->data, 0}, false);
-    return level;
+    vet266_close(decoder);
+    heap_close(&watch.heap);
+    return watch.timing;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -288,18 +244,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     ByteCursor input = {data, size};
     const uint8_t options = cursor_byte(&input);
     Plan plan = {.extras = options & MUXED ? EXTRA_MUXED : 0, .max_tid = cursor_byte(&input)};
-    Bytes stream = write_stream(&input, options);
+    const uint8_t length = cursor_byte(&input);
+    const int32_t count = 1 + length % MAX_ACCESS_UNITS;
+    const int32_t repeats = length == LONG_STREAM ? VET266_MAX_TIMING_POINTS / count + 2 : 1;
+    Bytes stream = write_stream(&input, options, count);
     if (!stream.size)
         return 0;
 
-    const uint8_t level = measure(&plan, &stream, options);
+    const uint64_t timing = measure(&plan, &stream, options, repeats);
     if (options & FAILS_ALLOCATION) {
         plan.mishap = MISHAP_FAILED_ALLOCATION;
         plan.moment = (uint8_t)(FIRST_FAILURE + 3 * (options >> 4) + size % 3);
-        measure(&plan, &stream, options);
+        measure(&plan, &stream, options, 1);
     } else {
         plan.flags = PLAN_FEW_RULES;
-        fault_if(measure(&plan, &stream, options) != level, "the lowest level depends on whether rules are applied");
+        fault_if(measure(&plan, &stream, options, repeats) != timing, "timing depends on whether rules are applied");
     }
     bytes_free(&stream);
     return 0;

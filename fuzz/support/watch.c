@@ -2,9 +2,12 @@
 
 #include <string.h>
 
+#include "fuzz/support/misuse.h"
+#include "fuzz/support/queries.h"
 #include "fuzz/support/units.h"
 #include "sequence/decoder.h"
 #include "vet266/sei.h"
+#include "vet266/timing.h"
 
 enum { MAX_MEMORY = 256 << 20, LOW_CEILING_STEP = 16 << 10, LITTLE_WORK_STEP = 8 << 10 };
 
@@ -102,11 +105,6 @@ void watch_prepare(Watch *watch, const Plan *plan, bool other)
         spoil(s, plan->moment);
 }
 
-static uint64_t mix(uint64_t digest, uint64_t value)
-{
-    return (digest ^ value) * 0x100000001b3U;
-}
-
 /* Its loops would cost more with coverage counters than decoding does. The last sample of a line is read with checks.
  */
 #ifdef __clang__
@@ -157,6 +155,10 @@ static uint64_t see_sei(const Vet266Picture *picture)
     if (vet266_picture_mastering_display(picture, &display))
         digest = mix(digest, display.max_luminance);
 
+    Vet266LightLevel light;
+    if (vet266_picture_light_level(picture, &light))
+        digest = mix(digest, light.max_content);
+
     Vet266FilmGrain grain;
     if (vet266_picture_film_grain(picture, &grain)) {
         fault_if(grain.model_id > 1 || grain.blending_mode_id > 1, "film grain that is to be ignored is in force");
@@ -194,47 +196,38 @@ static void see_picture(Watch *watch, const Vet266Picture *picture)
 static void see_finding(Watch *watch, const Vet266Finding *finding)
 {
     fault_if(!finding->message[0] || !finding->rule->id[0], "a finding has no message or no rule");
-    for (const char *at = finding->message; *at; at++)
-        watch->findings = mix(watch->findings, (uint8_t)*at);
+    watch->findings = mix_text(watch->findings, finding->message);
 
     const Vet266Place *place = &finding->place;
     watch->findings = mix(mix(watch->findings, place->nal_index), place->byte_offset);
     watch->findings = mix(mix(watch->findings, (uint32_t)place->x), (uint32_t)place->y);
 
+    watch->has_stopped |= finding->rule->severity == VET266_UNSUPPORTED;
     if (!watch->finding_count++)
         memcpy(watch->first_finding, finding->message, strlen(finding->message) + 1);
 }
 
-/* After a picture has been released. */
-static void misuse(Vet266Decoder *decoder, const Vet266Picture *released)
-{
-    const Vet266Picture foreign = {0};
-    vet266_release_picture(decoder, released);
-    vet266_release_picture(decoder, &foreign);
-    vet266_release_picture(decoder, NULL);
-    vet266_release_picture(NULL, released);
-
-    size_t consumed;
-    fault_if(vet266_send(decoder, NULL, 1, &consumed) != VET266_BAD_ARGUMENT, "a null pointer is taken for bytes");
-    fault_if(vet266_withheld_count(decoder, (Vet266Reason)INT32_MAX), "pictures are withheld for an unknown reason");
-}
-
 static void receive(Watch *watch, Vet266Decoder *decoder, bool other)
 {
+    const bool misuses = watch->plan.extras & EXTRA_MISUSE && !other;
     for (const Vet266Picture *picture; (picture = vet266_receive_picture(decoder));) {
         see_picture(watch, picture);
+        if (watch->plan.extras & EXTRA_BLOCKS && !other)
+            see_copy(picture, watch->plan.chunk);
+        if (misuses)
+            misuse_picture(picture);
         if (watch->plan.flags & PLAN_HOLD_PICTURES)
             continue;
 
         vet266_release_picture(decoder, picture);
-        if (watch->plan.extras & EXTRA_MISUSE && !other)
-            misuse(decoder, picture);
+        if (misuses)
+            misuse_decoder(decoder, picture);
     }
     for (const Vet266Finding *finding; (finding = vet266_receive_finding(decoder));)
         see_finding(watch, finding);
 }
 
-static void send_all(Watch *watch, Vet266Decoder *decoder, ByteCursor bytes, bool other)
+void watch_bytes(Watch *watch, Vet266Decoder *decoder, ByteCursor bytes, bool other)
 {
     const size_t chunk = other ? 1U + watch->plan.chunk : SIZE_MAX;
     while (bytes.size) {
@@ -245,10 +238,21 @@ static void send_all(Watch *watch, Vet266Decoder *decoder, ByteCursor bytes, boo
         fault_if(consumed > size || (status == VET266_OK && consumed < size), "the count of bytes taken is wrong");
 
         cursor_take(&bytes, consumed);
+        watch->bytes_sent += consumed;
         receive(watch, decoder, other);
+        watch->has_stopped |= status == VET266_STOPPED;
         if (status == VET266_STOPPED)
             return;
     }
+}
+
+/* After flushing. */
+static void see_stream(Watch *watch, Vet266Decoder *decoder)
+{
+    const bool is_whole = !watch->plan.mishap && !watch->has_stopped;
+    watch->timing = see_timing(decoder, watch->bytes_sent, is_whole);
+    watch->findings = mix(watch->findings, see_unchecked(decoder));
+    watch->findings = mix(watch->findings, see_parameter_sets(decoder));
 }
 
 static void see_counts(Watch *watch, Vet266Decoder *decoder)
@@ -269,7 +273,8 @@ static void see_counts(Watch *watch, Vet266Decoder *decoder)
     fault_if(!vet266_coverage(decoder) == watch->settings.coverage, "coverage does not follow its setting");
 }
 
-void watch_stream(Watch *watch, Vet266Decoder *decoder, ByteCursor stream, bool other)
+/* What a plan asks for that is no setting. */
+static void apply_extras(const Watch *watch, Vet266Decoder *decoder)
 {
     const Plan *plan = &watch->plan;
     if (plan->extras & EXTRA_AVX2 && watch->settings.simd && dsp_best_level() > DSP_AVX2)
@@ -281,21 +286,42 @@ void watch_stream(Watch *watch, Vet266Decoder *decoder, ByteCursor stream, bool 
         fault_if(focused != watch->settings.coverage, "a focus does not follow the setting for coverage");
     }
 
+    if (plan->extras & EXTRA_RATE) {
+        vet266_measure_timing(decoder);
+        vet266_assume_rate(decoder, (uint32_t)(((uint64_t)1 << plan->moment % 33) - 1), plan->chunk);
+    }
+}
+
+void watch_end(Watch *watch, Vet266Decoder *decoder, bool other)
+{
+    vet266_flush(decoder);
+    if (watch->plan.extras & EXTRA_MISUSE && !other) {
+        vet266_flush(decoder);
+        misuse_decoder(decoder, NULL);
+        misuse_library();
+    }
+
+    receive(watch, decoder, other);
+    see_counts(watch, decoder);
+    see_stream(watch, decoder);
+}
+
+void watch_stream(Watch *watch, Vet266Decoder *decoder, ByteCursor stream, bool other)
+{
+    const Plan *plan = &watch->plan;
+    apply_extras(watch, decoder);
+
     stream = first_units(stream);
     if (plan->mishap >= MISHAP_RESET && plan->mishap <= MISHAP_CLOSE)
-        send_all(watch, decoder, cursor_take(&stream, stream.size * plan->moment / 256), other);
+        watch_bytes(watch, decoder, cursor_take(&stream, stream.size * plan->moment / 256), other);
     if (plan->mishap == MISHAP_RESET)
         vet266_reset(decoder);
     if (plan->mishap == MISHAP_FLUSH)
         vet266_flush(decoder);
 
     if (plan->mishap != MISHAP_CLOSE) {
-        send_all(watch, decoder, stream, other);
-        vet266_flush(decoder);
-        if (plan->extras & EXTRA_MISUSE && !other)
-            vet266_flush(decoder);
-        receive(watch, decoder, other);
-        see_counts(watch, decoder);
+        watch_bytes(watch, decoder, stream, other);
+        watch_end(watch, decoder, other);
     }
 
     vet266_close(decoder);

@@ -18,13 +18,14 @@ typedef enum PlanFlag {
 } PlanFlag;
 
 typedef enum PlanExtra {
-    EXTRA_BLOCKS = 1 << 0,
+    EXTRA_BLOCKS = 1 << 0, /* And a copy of each picture, whose layout the plan's `chunk` gives. */
     EXTRA_MUXED = 1 << 1,
     EXTRA_AVX2 = 1 << 2,        /* The kernels of processors that lack AVX-512, which no setting can choose. */
     EXTRA_MISUSE = 1 << 3,      /* Calls that are wrong, and must change nothing. */
     EXTRA_LITTLE_WORK = 1 << 4, /* A limit on work, which the plan's `moment` gives. */
     EXTRA_FOCUS = 1 << 5,       /* Coverage of one CU. */
     EXTRA_HUGE = 1 << 6,        /* With PLAN_LARGE, a few pictures that are large enough to bypass the cache. */
+    EXTRA_RATE = 1 << 7,        /* Timing is measured, at a picture rate that `moment` and `chunk` give. */
 } PlanExtra;
 
 /* What happens to the decoder at the plan's `moment`. */
@@ -49,7 +50,9 @@ typedef struct Watch {
     Heap heap; /* First, since the callbacks share their `user`. */
     Plan plan;
     Vet266Settings settings;
-    uint64_t pictures, findings; /* Digests. */
+    uint64_t pictures, findings, timing; /* Digests. */
+    size_t bytes_sent;
+    bool has_stopped;
     int32_t picture_count, damaged_count, matched_count, finding_count;
     uint64_t withheld_count;
     char first_finding[256];
@@ -62,7 +65,11 @@ bool plan_compares(const Plan *plan);
 bool plan_is_huge(const Plan *plan);
 /* The `other` way differs in all that must not matter: chunking, threads, vector code, tracing and blocks. */
 void watch_prepare(Watch *watch, const Plan *plan, bool other);
-/* Sends the stream to a decoder that was opened with the watch's settings, and closes it. */
+/* Sends bytes to a decoder that was opened with the watch's settings, and looks at what comes back. */
+void watch_bytes(Watch *watch, Vet266Decoder *decoder, ByteCursor bytes, bool other);
+/* Flushes it, and looks at all that it can tell of the stream. */
+void watch_end(Watch *watch, Vet266Decoder *decoder, bool other);
+/* Both, for the first units of a stream and with the plan's mishap. It closes the decoder. */
 void watch_stream(Watch *watch, Vet266Decoder *decoder, ByteCursor stream, bool other);
 /* All of it. */
 void watch_decoding(Watch *watch, const Plan *plan, ByteCursor stream, bool other);
