@@ -24,6 +24,9 @@ mutator_of() { awk -v name="$1" '$1 == name { found = $2 } END { print found ? f
 longest_of() { awk -v name="$1" '$1 == name { found = $3 } END { print found ? found : 16384 }' fuzz/targets.txt; }
 more_inputs_of() { awk -v name="$1" '$1 == name { for (i = 4; i <= NF; i++) print $i }' fuzz/targets.txt; }
 
+# Prints its words for the engines, if it has any.
+dictionary_of() { [ ! -e "fuzz/dictionaries/$1.dict" ] || echo "fuzz/dictionaries/$1.dict"; }
+
 # The committed files and folders that a target replays, apart from those that fuzzers have found.
 named_inputs_of() {
     for path in "corpus/fuzz/$1" "corpus/fuzz/regressions/$1" $(more_inputs_of "$1"); do

@@ -1,5 +1,9 @@
 #include "fuzz/support/container.h"
 
+#include <limits.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include "media/session.h"
 
 /* MP4's index may list a sample many times over, and Matroska may put stripped bytes before each one-byte frame. */
@@ -57,10 +61,31 @@ static bool take_picture(void *user, const Vet266Picture *picture)
     return ((const Session *)user)->pictures < MAX_PICTURES;
 }
 
-static void decode(Source source)
+/* A real file or pipe that holds the input. A pipe takes PIPE_BUF bytes without a reader. */
+static int32_t file_with(const uint8_t *data, size_t size, bool seekable)
 {
+    int ends[2];
+    if (seekable || size > PIPE_BUF) {
+        ends[0] = memfd_create("input", 0);
+        fault_if(pwrite(ends[0], data, size, 0) != (ssize_t)size, "the input cannot be put in a file");
+        return ends[0];
+    }
+
+    fault_if(pipe(ends) != 0 || write(ends[1], data, size) != (ssize_t)size, "the input cannot be put in a pipe");
+    close(ends[1]);
+    return ends[0];
+}
+
+/* The input's size chooses how it is decoded. `track` is the one that reading has chosen. */
+static void decode(const uint8_t *data, size_t size, uint64_t track)
+{
+    const bool seekable = size % 2;
+    Source source = size % 7 ? source_of_memory(data, size, seekable) : source_of_file(file_with(data, size, seekable));
+
     Session session = {.path = "input", .user = &session, .on_picture = take_picture, .joins_tiles = true};
-    session.applies_edit_list = source.memory.size % 3 == 0;
+    session.applies_edit_list = size % 3 == 0;
+    if (size % 11 < 2)
+        session.track = (int32_t)(track % INT32_MAX + size % 11);
     vet266_default_settings(&session.settings);
     session.settings.threads = 1;
     session.settings.max_samples = MAX_SAMPLES;
@@ -71,6 +96,9 @@ static void decode(Source source)
              "a failure has no message");
     fault_if(!session.container.display.rate_numerator != !session.container.display.rate_denominator,
              "a rate is only half there");
+
+    if (source.file >= 0)
+        close(source.file);
     source_free(&source);
 }
 
@@ -80,5 +108,5 @@ void fuzz_container(void (*read)(Container *container), const uint8_t *data, siz
     const bool file_is_sound = read_as(&file, read, source_of_memory(data, size, true));
     const bool pipe_is_sound = read_as(&pipe, read, source_of_memory(data, size, false));
     fault_if(file_is_sound && pipe_is_sound && file.digest != pipe.digest, "a file and a pipe give different streams");
-    decode(source_of_memory(data, size, size % 2));
+    decode(data, size, file.container.track);
 }
