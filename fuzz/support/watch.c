@@ -202,7 +202,10 @@ static void see_finding(Watch *watch, const Vet266Finding *finding)
     watch->findings = mix(mix(watch->findings, place->nal_index), place->byte_offset);
     watch->findings = mix(mix(watch->findings, (uint32_t)place->x), (uint32_t)place->y);
 
-    watch->has_stopped |= finding->rule->severity == VET266_UNSUPPORTED;
+    /* A flush has no status that would tell. */
+    const Vet266Severity severity = finding->rule->severity;
+    watch->has_stopped |= severity == VET266_UNSUPPORTED || (severity == VET266_ERROR && watch->settings.strict);
+
     if (!watch->finding_count++)
         memcpy(watch->first_finding, finding->message, strlen(finding->message) + 1);
 }
