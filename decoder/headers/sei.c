@@ -100,6 +100,7 @@ static bool open_message(const SeiUnit *unit, const SeiNesting *nesting, OpenMes
     if (!require_room(r, type, size))
         return false;
 
+    /*@ split type < sizeof(KINDS) / sizeof(SeiKind); */
     *open = (OpenMessage){.start = r->position, .unsized = unit->handler->framer && !size};
     open->message = (SeiMessage){
         .nal = *unit->nal,
@@ -178,6 +179,7 @@ static void parse_nesting_olss(Reader *r, SeiNesting *nesting)
     int32_t index = -1;
     for (int32_t i = 0; i <= nesting->sn_num_olss_minus1; i++) {
         index += read_ue(r, "sn_ols_idx_delta_minus1", 0, MAX_OLSS - 2) + 1;
+        /*@ split index < MAX_OLSS; */
         if (!require_range(r, RULE_SEI_NESTING_TARGET, "NestingOlsIdx", index, 0, MAX_OLSS - 1))
             return;
         nesting->olss[index] = true;

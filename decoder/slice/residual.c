@@ -110,7 +110,6 @@ ALWAYS_INLINE int32_t parse_flags(Bins *b, BlockState *s, Subblock *sub, int32_t
     if (last == NO_POSITION && needs_one)
         inferred = 0;
 
-    /*@ dynamic_split n; */
     /*@ dynamic_split sub->count; */
     for (; n >= 0 && s->bins_left >= MIN_BINS_LEFT; n--) {
         const int32_t at = s->scan->level_offset[n];
@@ -197,6 +196,7 @@ ALWAYS_INLINE void parse_levels(Bins *b, BlockState *s, Subblock *sub, int32_t n
         update_statistic(s, remainder, 2);
     }
 
+    /*@ dynamic_split sub->count; */
     for (; n >= 0; n--) {
         /* 7.4.12.11: ZeroPos is the code of level 0, and smaller codes stand for one more. */
         const int32_t rice = rice_parameter(s, sub, n, 0);

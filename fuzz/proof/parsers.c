@@ -1,6 +1,7 @@
 /* The steps of the proof of the header parsers, of which fuzz/prove names one as STEP. Each gives a parser a zeroed
  * structure, as the decoder does, and any values that its callers may pass. */
 #ifdef __FRAMAC__
+#include <stdlib.h>
 #include <string.h>
 
 #include "headers/aps.h"
@@ -9,6 +10,8 @@
 #include "headers/sei_timing.h"
 #include "headers/slice_header.h"
 #include "headers/vps.h"
+
+#undef parse /* That of prelude.h is for the source. */
 
 static const int64_t MOST_BITS = (int64_t)1 << 40;
 
@@ -121,6 +124,51 @@ void prove_timing(void)
     parse_subpicture_levels(any_reader(), &levels);
     initial_delay_element(ANY(HRD_NAL, HRD_VCL), ANY(0, 1), ANY(0, 1));
 }
+
+/* ---- The framing and nesting of SEI messages ---- */
+
+#ifdef STEP_MESSAGES
+void any_parser(Reader *r, SeiMessage *message)
+{
+    r->failed |= ANY(0, 1);
+    Frama_C_make_unknown((char *)&message->content, sizeof message->content);
+}
+
+void read_opaque_bytes(Reader *r, const char *name, size_t count)
+{
+    r->failed |= ANY(0, 1);
+}
+
+static bool any_timing_parser(void *user, Reader *r, const SeiMessage *message)
+{
+    r->failed |= ANY(0, 1);
+    return ANY(0, 1);
+}
+
+static void any_taker(void *user, const SeiMessage *message)
+{
+    /*@ assert message->nesting == \null || 0 <= message->nesting->subpicture_count <= MAX_SLICES; */
+}
+
+/* WP shows that each payload lies inside the unit. */
+void prove_messages(void)
+{
+    Reader *r = any_reader();
+    r->data = malloc(MOST_BITS / 8);
+
+    const NalHeader nal = {.type = ANY(NAL_PREFIX_SEI, NAL_SUFFIX_SEI), .layer_id = ANY(0, MAX_LAYERS - 1)};
+    const SeiHandler handler = {
+        .take = ANY(0, 1) ? any_taker : NULL,
+        .parse_timing = ANY(0, 1) ? any_timing_parser : NULL,
+        .thorough = ANY(0, 1),
+    };
+    parse_sei(r, &nal, &handler);
+    vet266_sei_name(Frama_C_unsigned_long_long_interval(0, UINT64_MAX));
+    whole_payload_parser(Frama_C_unsigned_long_long_interval(0, UINT64_MAX));
+}
+#endif
+
+/* ---- The PPS ---- */
 
 /* WP has the tiles and slices. It relies on the contract of ceil_shift, which is shown here. */
 void prove_pps(void)

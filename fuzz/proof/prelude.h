@@ -45,3 +45,11 @@ void words(int32_t first, ...);
     ensures r->failed == 0 || r->failed == 1; */
 static void parse_partition(Reader *r, Pps *pps);
 #endif
+
+#ifdef STEP_MESSAGES
+#include "headers/sei.h"
+
+/* Other steps have the parsers of payloads. */
+void any_parser(Reader *r, SeiMessage *message);
+#define parse(...) name, any_parser(__VA_ARGS__)
+#endif

@@ -2,49 +2,7 @@
  * each contract against the function's code, and others then rely on it. */
 #pragma once
 
-#include <__fc_builtin.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-#define _Alignas(bytes)
-#include "bitstream/cabac.h"
-
-#define ANY(low, high) Frama_C_interval(low, high)
-
-/* ---- In place of the arithmetic decoder, of a compiler's builtin, and of the wording of findings ---- */
-
-static bool any_decision(Context *context)
-{
-    /*@ assert \valid(context); */
-    return ANY(0, 1);
-}
-
-static uint32_t any_bits(int32_t count)
-{
-    /*@ assert 0 <= count <= 30; */
-    return ANY(0, (1 << count) - 1);
-}
-
-static int32_t plain_floor_log2(int32_t value)
-{
-    /*@ assert value > 0; */
-    int32_t bits = 0;
-    while (value >> bits > 1)
-        bits++;
-    return bits;
-}
-
-#define cabac_decision(cabac, context) any_decision(context)
-#define cabac_bypass(cabac) ANY(0, 1)
-#define cabac_bypass_bits(cabac, count) any_bits(count)
-#include "recon/recon.h"
-#define floor_log2 plain_floor_log2
-#define bins_fail_range(bins, ...) ((bins)->state->failed = true)
-#define bins_check_end(bins) (!((bins)->state->failed |= ANY(0, 1)))
-#define report_range(...) ((void)0)
-#define snprintf(...) 0
-
-/* ---- Contracts ---- */
+#include "fuzz/proof/any_bins.h"
 
 static BinState state;
 
