@@ -11,7 +11,8 @@
 #include "headers/slice_header.h"
 #include "headers/vps.h"
 
-#undef parse /* That of prelude.h is for the source. */
+/* The macro of prelude.h is meant for the source alone. */
+#undef parse
 
 static const int64_t MOST_BITS = (int64_t)1 << 40;
 

@@ -35,10 +35,11 @@ static int32_t leading_zeros(uint32_t value)
     return zeros;
 }
 
-/* The lowest bit that is set is no higher than the highest. */
 #undef floor_log2
 #define floor_log2 highest_bit
 #define __builtin_clz leading_zeros
+
+/* The lowest bit that is set is no higher than the highest. */
 #define __builtin_ctz(value) ANY(0, highest_bit(value))
 
 #include "slice/parser.h"
