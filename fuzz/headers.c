@@ -1,6 +1,7 @@
 /* Fuzzes the header parsers alone. With no pictures to decode it can allow the largest ones, and so the largest numbers
  * of tiles, slices and subpictures. Each NAL unit stands in a block of its own size, where a read past its end shows.
  */
+#include "dsp/precision.h"
 #include "fuzz/support/header_parser.h"
 #include "fuzz/support/heap.h"
 #include "fuzz/support/units.h"
@@ -22,6 +23,34 @@ static void check_slice(const Layout *layout, const SliceHeader *sh)
     for (int32_t i = 0; i < 2; i++)
         fault_if(sh->active_refs[i] > min32(MAX_ACTIVE_REFS, sh->shared.lists[i].rpl.num_ref_entries),
                  "a list has more active entries than it may");
+}
+
+/* What reconstruction relies on. 7.4.3.19 keeps each slope between an eighth and 8. */
+static void check_curve(const LmcsData *data, int32_t bit_depth)
+{
+    enum { LEAST_SCALE = (1 << LMCS_SCALE_BITS) / 8, MOST_SCALE = 8 << LMCS_SCALE_BITS };
+    Reader unheard = {.reporter.log = &(FindingLog){0}};
+    LmcsCurve curve;
+    derive_lmcs_curve(&unheard, data, bit_depth, &curve);
+    if (unheard.failed)
+        return;
+
+    fault_if(curve.pivot[LMCS_BINS] >> bit_depth, "an LMCS curve leaves the range of samples");
+    for (int32_t i = 0; i < LMCS_BINS; i++)
+        fault_if(curve.chroma_scale[i] < LEAST_SCALE || curve.chroma_scale[i] > MOST_SCALE,
+                 "an LMCS curve scales chroma too far");
+}
+
+/* A picture of any bit depth may use any of the curves. */
+static void check_curves(const Store *store)
+{
+    for (int32_t id = 0; id < MAX_LMCS_APS; id++) {
+        const Aps *aps = store->aps[APS_LMCS][id].set;
+        if (!aps)
+            continue;
+        for (int32_t bit_depth = 8; bit_depth <= MAX_BIT_DEPTH; bit_depth++)
+            check_curve(&aps->lmcs, bit_depth);
+    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -52,6 +81,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         bytes_free(&unit);
     }
 
+    check_curves(&parser.store);
     header_parser_close(&parser);
     heap_close(&heap);
     return 0;
