@@ -108,6 +108,9 @@ static int64_t choose_value(void *user, const char *name, int64_t low, int64_t h
     Chooser *chooser = user;
     const uint8_t byte = cursor_byte(chooser->input);
     const int64_t value = free_value(byte, low, high);
+    if (value == VET266_UNLIMITED_LEVEL && strcmp(name, "sli_ref_level_idc") == 0)
+        return value;
+
     for (int32_t i = 0; i < COUNT_OF(BOUND); i++) {
         if (BOUND[i].leader && strcmp(name, BOUND[i].leader) == 0)
             chooser->usual[i] = value;

@@ -30,10 +30,27 @@ bool plan_is_huge(const Plan *plan)
     return plan->flags & PLAN_LARGE && plan->extras & EXTRA_HUGE;
 }
 
+/* Zeros are read past the end of a slice, but only up to the end of a CU. Until that CU starts, the parser still points
+ * at the one before. */
+static void see_overrun(Watch *watch, const Vet266Element *element)
+{
+    enum { MOST_CUS = 2 };
+    const Decoder *decoder = watch->decoder;
+    if (element->bit_offset <= 8 * decoder->splitter.unit.size) {
+        watch->overrun_cus = 0;
+        return;
+    }
+
+    const CodingUnit *cu = decoder->job->parser.cu;
+    watch->overrun_cus += !watch->overrun_cus || cu != watch->overrun_cu;
+    watch->overrun_cu = cu;
+    fault_if(watch->overrun_cus > MOST_CUS, "parsing goes on past the end of a slice");
+}
+
 static void trace(void *user, const Vet266Element *element)
 {
-    (void)user;
     fault_if(!element->name[0] || !element->clause[0], "an element has no name or no clause");
+    see_overrun(user, element);
 }
 
 static void see_withheld(void *user, const Vet266Withheld *picture)
@@ -232,6 +249,7 @@ static void receive(Watch *watch, Vet266Decoder *decoder, bool other)
 
 void watch_bytes(Watch *watch, Vet266Decoder *decoder, ByteCursor bytes, bool other)
 {
+    watch->decoder = decoder;
     const size_t chunk = other ? 1U + watch->plan.chunk : SIZE_MAX;
     while (bytes.size) {
         size_t consumed;

@@ -56,6 +56,11 @@ typedef struct Watch {
     int32_t picture_count, damaged_count, matched_count, finding_count;
     uint64_t withheld_count;
     char first_finding[256];
+
+    /* For tracing: the CUs that were parsed past the end of a slice, and the last of them. */
+    const Vet266Decoder *decoder;
+    int32_t overrun_cus;
+    const void *overrun_cu;
 } Watch;
 
 /* Takes the plan off an input. One that starts with a zero byte, as streams do, has the default with PLAN_LARGE. */
