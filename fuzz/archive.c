@@ -2,10 +2,30 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/poison.h"
 #include "conformance/stream_folder.h"
 #include "fuzz/support/target.h"
 
 enum { MAX_MEMBER_BYTES = 1 << 16, MAX_READ_MEMBERS = 16 };
+
+#if HAS_FEATURE(memory_sanitizer)
+#include <dlfcn.h>
+#include <fts.h>
+
+/* MemorySanitizer does not know fts, and so does not see the C library fill in a node. */
+FTSENT *fts_read(FTS *tree)
+{
+    FTSENT *(*const read_node)(FTS *) = (FTSENT * (*)(FTS *)) dlsym(RTLD_NEXT, "fts_read");
+    FTSENT *node = read_node(tree);
+    if (!node)
+        return NULL;
+
+    __msan_unpoison(node, sizeof *node);
+    __msan_unpoison_string(node->fts_name);
+    __msan_unpoison_string(node->fts_path);
+    return node;
+}
+#endif
 
 static bool count_bytes(void *user, const uint8_t *data, size_t size)
 {
