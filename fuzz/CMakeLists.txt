@@ -18,11 +18,12 @@ add_custom_target(fuzzers)
 add_custom_target(replayers)
 add_dependencies(tests replayers)
 
-# Unpacks the target's archive, if it has one, into corpus/NAME of the build folder, and adds that to a list.
+# Unpacks the target's archive, if it has one, into committed/NAME of the build folder, and adds that to a list.
+# corpus/ there belongs to the campaigns.
 function(unpack_found_inputs name list)
     file(GLOB archive CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/corpus/fuzz/${name}.zip)
     if(archive)
-        set(folder ${PROJECT_BINARY_DIR}/corpus/${name})
+        set(folder ${PROJECT_BINARY_DIR}/committed/${name})
         set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${archive})
         file(REMOVE_RECURSE ${folder})
         file(ARCHIVE_EXTRACT INPUT ${archive} DESTINATION ${folder})

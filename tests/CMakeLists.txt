@@ -24,7 +24,7 @@ foreach(source ${PROGRAMS})
     add_dependencies(tests ${name})
     add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
-target_compile_definitions(test_threads PRIVATE FOUND_INPUTS="${PROJECT_BINARY_DIR}/corpus")
+target_compile_definitions(test_threads PRIVATE FOUND_INPUTS="${PROJECT_BINARY_DIR}/committed")
 
 file(GLOB SCRIPTS CONFIGURE_DEPENDS test_*.sh)
 foreach(script ${SCRIPTS})
