@@ -2,6 +2,12 @@
 # How fuzz/run shares and keeps its corpora. A script stands in for the engine, so nothing is built.
 set -euo pipefail
 source tests/support.sh
+
+# Each campaign configures its build folder again, which must leave the stored inputs there.
+mkdir -p "$work/build/corpus/palette" && echo stored >"$work/build/corpus/palette/input"
+exits 0 cmake -B "$work/build"
+[ "$(ls "$work/build/corpus/palette")" = input ]
+
 mkdir -p "$work/project/fuzz" "$work/project/corpus/fuzz/palette"
 cp fuzz/{run,common.sh,targets.txt,palette.c} "$work/project/fuzz"
 cd "$work/project"
