@@ -12,7 +12,7 @@ static const uint64_t MAX_OFFSET = INT64_MAX / 2;
 
 Source source_of_file(int32_t file)
 {
-    struct stat status;
+    struct stat status = {0}; /* The MemorySanitizer of clang 14 does not see fstat write it. */
     const off_t origin = fstat(file, &status) == 0 && S_ISREG(status.st_mode) ? lseek(file, 0, SEEK_CUR) : -1;
     return (Source){.file = file, .seekable = origin >= 0, .origin = origin >= 0 ? (uint64_t)origin : 0};
 }
