@@ -1,7 +1,6 @@
 /* Fuzzes the header parsers alone. With no pictures to decode it can allow the largest ones, and so the largest numbers
  * of tiles, slices and subpictures. Each NAL unit stands in a block of its own size, where a read past its end shows.
  */
-#include "dsp/precision.h"
 #include "fuzz/support/header_parser.h"
 #include "fuzz/support/heap.h"
 #include "fuzz/support/units.h"

@@ -45,6 +45,7 @@ enum {
     CC_ALF_TAPS = 7,
     MAX_CC_ALF_FILTERS = 4,
     LMCS_BINS = 16,
+    LMCS_SCALE_BITS = 11, /* 7.4.3.19: the fraction bits of the slopes and chroma scales of a curve */
     SCALING_LISTS = 28,
 
     MAX_MERGE_CANDIDATES = 6,

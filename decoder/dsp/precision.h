@@ -30,8 +30,5 @@ enum { TRANSFORM_SHIFT = 7, TRANSFORM_HALF = 1 << (TRANSFORM_SHIFT - 1), NARROW_
 /* 8.7.2: the shift after the horizontal pass is this, plus log2TransformRange, less the bit depth. */
 enum { RESIDUAL_SHIFT = 5 };
 
-/* 8.7.5.2 and 8.7.5.3: the fraction bits of LMCS's slopes and scales. */
-enum { LMCS_SCALE_BITS = 11 };
-
 /* 8.8.4.2: the high bits of a sample give its band. */
 enum { SAO_BAND_BITS = 5, SAO_BANDS = 1 << SAO_BAND_BITS };

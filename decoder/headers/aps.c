@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-enum { LMCS_SCALE_BITS = 11 };
-
 /* The first scaling lists that are for blocks of 4, 8, 16 and 64 samples a side, and the last that is for luma. */
 enum { FIRST_LIST_OF_4 = 2, FIRST_LIST_OF_8 = 8, FIRST_LIST_OF_16 = 14, FIRST_LIST_OF_64 = 26, LAST_LUMA_LIST = 27 };
 
