@@ -202,8 +202,11 @@ static void take_fault(void *user, const ContainerFault *fault)
 {
     Decoded *decoded = user;
     decoded->ends_early += strstr(fault->message, "ends early") != NULL;
-    if (!decoded->first_fault[0])
-        snprintf(decoded->first_fault, sizeof decoded->first_fault, "%s", fault->message);
+    if (decoded->first_fault[0])
+        return;
+
+    snprintf(decoded->first_fault, sizeof decoded->first_fault, "%s", fault->message);
+    decoded->first_fault_offset = fault->offset;
 }
 
 static void take_warning(void *user, const ContainerFault *warning)
@@ -275,6 +278,15 @@ static void assert_says(const char *text, const char *words)
 {
     if (!strstr(text, words))
         fail_msg("\"%s\" does not say \"%s\"", text, words);
+}
+
+void assert_ends_early(const Bytes *input)
+{
+    for (int32_t seekable = 0; seekable < 2; seekable++) {
+        const Decoded decoded = decode_input(span_of(input), seekable, 0);
+        assert_int_equal(decoded.status, EXIT_BROKEN);
+        assert_true(decoded.session.container.ends_early);
+    }
 }
 
 void assert_refused(const Bytes *input, ExitStatus status, const char *words)

@@ -26,6 +26,7 @@ typedef struct Decoded {
     int32_t ends_early; /* How often that was said, of the stream or of the container. */
     Vet266Finding first_error;
     char first_fault[MAX_CONTAINER_MESSAGE], first_warning[MAX_CONTAINER_MESSAGE]; /* Of the container. */
+    uint64_t first_fault_offset;
 } Decoded;
 
 Bytes load_bytes(const char *path);
@@ -70,6 +71,8 @@ void assert_refused(const Bytes *input, ExitStatus status, const char *words);
 Decoded assert_survives(const Bytes *input, const Clip *clip, const char *words, int32_t whole);
 /* This fault or warning, with these words, and nothing else wrong; the pictures are those of the sound input. */
 void assert_only_fault(const Bytes *input, const Bytes *sound, Fault fault, const char *words);
+/* Its index names bytes that the input lacks. */
+void assert_ends_early(const Bytes *input);
 /* Wherever the input is cut, no wrong picture passes for whole, none is lost that a shorter cut has given, and the end
  * is reported at most once. Returns how many cuts went unnoticed. */
 int32_t assert_cuts_are_safe(const Bytes *input, const Clip *clip);

@@ -383,6 +383,101 @@ static void keeps_the_tiles_that_are_there(void **state)
     bytes_free(&file);
 }
 
+/* ---- Extents, which are changed in a file that is wide and split ---- */
+
+enum { WIDE_FIELD = 8, EXTENT_BYTES = 2 * WIDE_FIELD };
+
+typedef struct Extent {
+    uint64_t start, length;
+} Extent;
+
+/* Of the first item. It follows the box's type, version, field sizes and count, and the item's ID and two flags. */
+static size_t place_of_base(const Bytes *file)
+{
+    return offset_of(file, span_of_text("iloc")) + 4 + 4 + 2 + 4 + 4 + 2 + 2;
+}
+
+static size_t place_of_extents(const Bytes *file)
+{
+    return place_of_base(file) + WIDE_FIELD + 2;
+}
+
+static void set_extents(Bytes *file, size_t place, Extent first, Extent second)
+{
+    const uint64_t fields[] = {first.start, first.length, second.start, second.length};
+    for (size_t i = 0; i < LENGTH(fields); i++)
+        patch_number(file, place + i * WIDE_FIELD, fields[i], WIDE_FIELD);
+}
+
+static void finds_extents_outside_the_file(void **state)
+{
+    (void)state;
+    Bytes file = write_image((Shape){.wide = true, .split = true});
+    const uint64_t base = number_at(span_of(&file), place_of_base(&file), WIDE_FIELD);
+    const uint64_t size = file.size - base;
+
+    /* An extent without a length may start at the very end, but no later. */
+    set_extents(&file, place_of_extents(&file), (Extent){0, size}, (Extent){size, 0});
+    assert_holds(&file, &tiles[0]);
+    set_extents(&file, place_of_extents(&file), (Extent){0, size}, (Extent){size + 1, 0});
+    assert_ends_early(&file);
+    set_extents(&file, place_of_extents(&file), (Extent){size + 1, 0}, (Extent){0, size});
+    assert_ends_early(&file);
+
+    /* These sums are the right places only modulo 2^64. */
+    patch_number(&file, place_of_base(&file), UINT64_MAX, WIDE_FIELD);
+    set_extents(&file, place_of_extents(&file), (Extent){base + 1, 1}, (Extent){base + 2, size - 1});
+    assert_ends_early(&file);
+    bytes_free(&file);
+}
+
+static void finds_extents_outside_the_meta_box(void **state)
+{
+    (void)state;
+    enum { LAYOUT_BYTES = 12 };
+    Bytes file = write_image((Shape){.grid = true, .wide = true, .split = true});
+    const size_t last_extents = offset_of(&file, span_of_text("idat")) - 4 - 2 * (size_t)EXTENT_BYTES;
+
+    set_extents(&file, last_extents, (Extent){0, LAYOUT_BYTES}, (Extent){LAYOUT_BYTES, 0});
+    assert_int_equal(decode_input(span_of(&file), true, 0).status, EXIT_FINE);
+    set_extents(&file, last_extents, (Extent){0, LAYOUT_BYTES}, (Extent){LAYOUT_BYTES + 1, 0});
+    assert_string_equal(decode_input(span_of(&file), true, 0).first_fault,
+                        "item 100 runs past the end of the data in the meta box (idat)");
+    bytes_free(&file);
+}
+
+static bool note_offset(void *user, const Packet *packet)
+{
+    uint64_t *offsets = user;
+    offsets[packet->kind] = packet->offset;
+    return true;
+}
+
+static void places_extents_that_are_out_of_order(void **state)
+{
+    (void)state;
+    enum { MOVED = 5, BOX_HEADER = 8 };
+    Bytes file = write_image((Shape){.wide = true, .split = true});
+    const uint64_t base = number_at(span_of(&file), place_of_base(&file), WIDE_FIELD);
+    const uint64_t size = file.size - base;
+
+    /* The item's first bytes come from a further box. */
+    const uint64_t moved = number_at(span_of(&file), base, MOVED);
+    put_number(&file, BOX_HEADER + MOVED, 4);
+    put_text(&file, "mdat");
+    put_number(&file, moved, MOVED);
+    set_extents(&file, place_of_extents(&file), (Extent){size + BOX_HEADER, MOVED}, (Extent){MOVED, size - MOVED});
+    assert_holds(&file, &tiles[0]);
+
+    uint64_t offsets[PACKET_END + 1] = {0};
+    Source source = source_of_memory(file.data, file.size, true);
+    read_mp4(&(Container){.source = &source, .user = offsets, .on_packet = note_offset});
+    assert_int_equal(offsets[PACKET_SAMPLE], file.size - MOVED);
+    assert_int_equal(offsets[PACKET_END], base + size);
+    source_free(&source);
+    bytes_free(&file);
+}
+
 static void refuses_what_it_cannot_read(void **state)
 {
     (void)state;
@@ -427,8 +522,13 @@ static int make_tiles(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(reads_an_item_in_every_shape), cmocka_unit_test(puts_a_grid_together),
-        cmocka_unit_test(finds_each_false_claim),       cmocka_unit_test(keeps_the_tiles_that_are_there),
+        cmocka_unit_test(reads_an_item_in_every_shape),
+        cmocka_unit_test(puts_a_grid_together),
+        cmocka_unit_test(finds_each_false_claim),
+        cmocka_unit_test(keeps_the_tiles_that_are_there),
+        cmocka_unit_test(finds_extents_outside_the_file),
+        cmocka_unit_test(finds_extents_outside_the_meta_box),
+        cmocka_unit_test(places_extents_that_are_out_of_order),
         cmocka_unit_test(refuses_what_it_cannot_read),
     };
     const int failures = cmocka_run_group_tests(tests, make_tiles, NULL);

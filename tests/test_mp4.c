@@ -324,6 +324,53 @@ static void places_findings_in_the_file(void **state)
     bytes_free(&file);
 }
 
+/* Each of these offsets is the place of a sample, but only modulo 2^64. */
+static void lets_no_offset_wrap_round(void **state)
+{
+    (void)state;
+    Bytes single = mux((Shape){.wide_offsets = true});
+    Bytes joined = {0};
+    put_span(&joined, span_of(&single));
+    put_span(&joined, span_of(&single));
+
+    const size_t last_chunk =
+        offset_of(&single, span_of_text("co64")) + 12 + 8 * (size_t)(clip.picture_count / PER_CHUNK - 1);
+    const uint64_t chunk_offset = number_at(span_of(&single), last_chunk, 8);
+    patch_number(&joined, single.size + last_chunk, chunk_offset - single.size, 8);
+    assert_ends_early(&joined);
+    bytes_free(&single);
+    bytes_free(&joined);
+
+    /* The first run gets a data offset in place of its first sample's flags. */
+    Bytes file = mux((Shape){.fragments = FROM_BASE});
+    const size_t base = offset_of(&file, (Span){(const uint8_t *)"tfhd\0\0\0\x13", 8, false}) + 12;
+    const size_t run = offset_of(&file, (Span){(const uint8_t *)"trun\0\0\0\4", 8, false});
+    patch_number(&file, run + 4, 1, 4);
+    patch_number(&file, run + 12, number_at(span_of(&file), base, 8) + 1, 4);
+    patch_number(&file, base, UINT64_MAX, 8);
+    assert_string_equal(decode_input(span_of(&file), true, 0).first_fault,
+                        "the index puts the samples before this one past the end of the file");
+    bytes_free(&file);
+}
+
+/* The place that such a sample claims may lie outside the file. */
+static void blames_the_index_for_a_huge_sample(void **state)
+{
+    (void)state;
+    Bytes file = mux((Shape){0});
+    patch_number(&file, offset_of(&file, span_of_text("stsz")) + 16, UINT32_MAX, 4);
+    Decoded decoded = decode_input(span_of(&file), true, 0);
+    assert_string_equal(decoded.first_fault, "a sample of 4294967295 bytes is over the limit of 256 MiB");
+    assert_int_equal(decoded.first_fault_offset, offset_of(&file, span_of_text("moov")) - 4);
+    bytes_free(&file);
+
+    file = mux((Shape){.fragments = FROM_BASE});
+    patch_number(&file, offset_of(&file, (Span){(const uint8_t *)"trun\0\0\2\0", 8, false}) + 12, UINT32_MAX, 4);
+    decoded = decode_input(span_of(&file), true, 0);
+    assert_int_equal(decoded.first_fault_offset, offset_of(&file, span_of_text("moof")) - 4);
+    bytes_free(&file);
+}
+
 static void keeps_what_a_cut_leaves(void **state)
 {
     (void)state;
@@ -540,6 +587,8 @@ int main(void)
                                        cmocka_unit_test(picks_a_track),
                                        cmocka_unit_test(reads_joined_files),
                                        cmocka_unit_test(places_findings_in_the_file),
+                                       cmocka_unit_test(lets_no_offset_wrap_round),
+                                       cmocka_unit_test(blames_the_index_for_a_huge_sample),
                                        cmocka_unit_test(keeps_what_a_cut_leaves),
                                        cmocka_unit_test(survives_damage),
                                        cmocka_unit_test(refuses_what_it_cannot_read),

@@ -29,9 +29,10 @@ static bool take_packet(void *user, const Packet *packet)
 
 static void take_fault(void *user, const Vet266Rule *rule, uint64_t offset, const char *message)
 {
-    (void)offset;
+    Reading *reading = user;
     fault_if(!message[0] || !rule, "a fault has no message or no rule");
-    ((Reading *)user)->faults++;
+    fault_if(offset > reading->input_size, "a fault's offset is outside the input");
+    reading->faults++;
 }
 
 /* Says whether the reader met nothing wrong. */

@@ -131,16 +131,19 @@ static void play_item(Items *items, const Item *item, const Item *whole, int64_t
                                            .offset = offset_in_box(items->meta, record),
                                            .in_box = true});
 
-    Packet sample = {.kind = PACKET_SAMPLE, .label.time = number};
-    sample.bytes = load_item(items, item, &sample.offset);
-    sample.cut_short = sample.bytes.overrun;
+    const ItemData data = load_item(items, item);
+    const Packet sample = {.kind = PACKET_SAMPLE,
+                           .bytes = data.bytes,
+                           .offset = data.start,
+                           .cut_short = data.bytes.overrun,
+                           .label.time = number};
     container_deliver(container, &sample);
     if (sample.cut_short)
         note_short_item(items, item);
     else if (!sample.bytes.size)
         container_fault(container, FAULT_ITEM, items->meta->offset, "item %" PRIu32 " is empty", item->id);
     else
-        container_deliver(container, &(Packet){.kind = PACKET_END, .offset = sample.offset + sample.bytes.size});
+        container_deliver(container, &(Packet){.kind = PACKET_END, .offset = data.end});
 }
 
 /* ---- Grids ---- */
@@ -148,11 +151,11 @@ static void play_item(Items *items, const Item *item, const Item *whole, int64_t
 /* Without columns if it cannot be read. */
 static Grid read_grid(Items *items, const Item *item)
 {
-    uint64_t offset;
     if (!can_load(items, item))
         return (Grid){0};
 
-    Span data = load_item(items, item, &offset);
+    const ItemData layout = load_item(items, item);
+    Span data = layout.bytes;
     if (data.overrun) {
         note_short_item(items, item);
         return (Grid){0};
@@ -167,7 +170,7 @@ static Grid read_grid(Items *items, const Item *item)
     if (!version && !data.overrun && grid.width && grid.height)
         return grid;
 
-    container_fault(items->container, FAULT_GRID, offset, "the layout of the grid is malformed");
+    container_fault(items->container, FAULT_GRID, layout.start, "the layout of the grid is malformed");
     return (Grid){0};
 }
 

@@ -66,5 +66,13 @@ Span find_property(const Items *items, const Item *item, const char *type);
 Span reference_boxes(const Items *items);
 /* Its type has no data past the last. */
 References next_references(const Items *items, Span *boxes);
-/* The item's data, valid until the next call, and where it starts. `overrun` if the input ends inside it. */
-Span load_item(Items *items, const Item *item, uint64_t *offset);
+
+/* The data of an item, or of one of its extents. */
+typedef struct ItemData {
+    Span bytes; /* `overrun` if a part of it lies outside the input. */
+    uint64_t start,
+        end; /* In the input: of its first byte, and after its last. Both are the meta box if it has none. */
+} ItemData;
+
+/* The bytes are valid until the next call. */
+ItemData load_item(Items *items, const Item *item);

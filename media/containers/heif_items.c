@@ -206,61 +206,71 @@ Span find_property(const Items *items, const Item *item, const char *type)
     return (Span){0};
 }
 
-/* A length of 0 takes all that follows. */
-static Span read_extent(const Items *items, const Item *item, Span *extents, uint64_t *offset)
+static ItemData no_data(const Items *items, bool overrun)
+{
+    return (ItemData){.bytes.overrun = overrun, .start = items->meta->offset, .end = items->meta->offset};
+}
+
+/* A length of 0 takes all that follows, which may be nothing. Its start must lie in the data all the same. */
+static ItemData read_extent(const Items *items, const Item *item, Span *extents)
 {
     Container *container = items->container;
     take_bytes(extents, items->index_bytes);
-    const uint64_t start = item->base_offset + take_number(extents, items->offset_bytes);
+    uint64_t start = offset_after(item->base_offset, take_number(extents, items->offset_bytes));
     const uint64_t length = take_number(extents, items->length_bytes);
 
     Span bytes;
+    bool starts_outside;
     if (item->construction == IN_META_BOX) {
         Span rest = span_after(items->inline_data, start);
+        starts_outside = start > items->inline_data.size;
         bytes = take_bytes(&rest, length ? length : rest.size);
-        *offset = offset_in_box(items->meta, bytes);
+        start = offset_in_box(items->meta, bytes);
     } else {
         if (!source_can_reach(container->source, start))
             container_refuse(container, EXIT_UNSUPPORTED, "this HEIF file is too long for a pipe; give it as a file");
-        container->source->position = *offset = start;
+        container->source->position = start;
         bytes = source_peek(container->source, length ? length : MAX_WINDOW);
+        starts_outside = !bytes.size && !source_extends_to(container->source, start);
     }
 
-    bytes.overrun = bytes.size < length;
+    bytes.overrun = starts_outside || bytes.size < length;
     container_count_work(container, bytes.size);
-    return bytes;
+    return bytes.size ? (ItemData){bytes, start, start + bytes.size} : no_data(items, bytes.overrun);
 }
 
-Span load_item(Items *items, const Item *item, uint64_t *offset)
+ItemData load_item(Items *items, const Item *item)
 {
     Span extents = item->extents;
-    *offset = items->meta->offset;
     if (item->extent_count == 1)
-        return read_extent(items, item, &extents, offset);
+        return read_extent(items, item, &extents);
 
-    Span whole = {0};
+    ItemData whole = no_data(items, false);
+    Span *joined = &whole.bytes;
     size_t capacity = 0;
-    for (uint32_t i = 0; i < item->extent_count && !whole.overrun && !items->container->stopped; i++) {
-        uint64_t start;
-        const Span part = read_extent(items, item, &extents, &start);
-        whole.overrun = part.overrun;
-        if (!i)
-            *offset = start;
+    for (uint32_t i = 0; i < item->extent_count && !joined->overrun && !items->container->stopped; i++) {
+        const ItemData extent = read_extent(items, item, &extents);
+        const Span part = extent.bytes;
+        joined->overrun = part.overrun;
         if (!part.size)
             continue;
 
-        if (part.size > capacity - whole.size) {
-            capacity = 2 * (whole.size + part.size);
-            uint8_t *data = whole.size + part.size <= MAX_WINDOW ? realloc(items->data, capacity) : NULL;
+        if (!joined->size)
+            whole.start = extent.start;
+        whole.end = extent.end;
+
+        if (part.size > capacity - joined->size) {
+            capacity = 2 * (joined->size + part.size);
+            uint8_t *data = joined->size + part.size <= MAX_WINDOW ? realloc(items->data, capacity) : NULL;
             if (!data) {
                 container_refuse(items->container, EXIT_UNSUPPORTED,
                                  "an item of this HEIF file is over %d MiB, or memory is short", MAX_WINDOW >> 20);
-                return (Span){0};
+                return no_data(items, false);
             }
-            whole.data = items->data = data;
+            joined->data = items->data = data;
         }
-        memcpy(items->data + whole.size, part.data, part.size);
-        whole.size += part.size;
+        memcpy(items->data + joined->size, part.data, part.size);
+        joined->size += part.size;
     }
     return whole;
 }

@@ -79,8 +79,8 @@ static bool play_sample(Mp4 *mp4, uint64_t offset, uint32_t size, SampleTiming t
             container, EXIT_UNSUPPORTED,
             "this MP4 file has samples far before their index, which a pipe cannot go back to; give it as a file");
     if (size > MAX_WINDOW) {
-        container_fault(container, FAULT_INDEX, offset, "a sample of %" PRIu32 " bytes is over the limit of %d MiB",
-                        size, MAX_WINDOW >> 20);
+        container_fault(container, FAULT_INDEX, mp4->index_offset,
+                        "a sample of %" PRIu32 " bytes is over the limit of %d MiB", size, MAX_WINDOW >> 20);
         return false;
     }
 
@@ -152,6 +152,7 @@ bool play_tables(Mp4 *mp4)
     if (chunks.overrun || runs.overrun || sizes.table.overrun)
         return false;
 
+    mp4->index_offset = mp4->movie.offset;
     TimeTables times = find_time_tables(mp4->tables);
     uint64_t first = 0;
     uint32_t per_chunk = 0;
@@ -165,7 +166,7 @@ bool play_tables(Mp4 *mp4)
         use_sample_entry(mp4, entry);
 
         /* After samples that were left out, the times would be those of others. */
-        const uint64_t offset = mp4->origin + take_number(&chunks, offset_bytes);
+        const uint64_t offset = offset_after(mp4->origin, take_number(&chunks, offset_bytes));
         if (!play_chunk(mp4, &sizes, &times, offset, first, first + per_chunk))
             times.durations.size = times.durations_left = 0;
         first += per_chunk;
@@ -184,13 +185,23 @@ static Sync sync_of_flags(uint32_t flags, bool stated)
     return stated ? SYNC_YES : SYNC_BY_DEFAULT;
 }
 
+/* A run that would start before the input lies outside it, like one that starts after it. */
+static uint64_t run_start(uint64_t base, int64_t data_offset)
+{
+    if (data_offset >= 0)
+        return offset_after(base, (uint64_t)data_offset);
+
+    const uint64_t back = (uint64_t)-data_offset;
+    return back > base ? UINT64_MAX : base - back;
+}
+
 /* One trun box, whose data follow at `offset` unless it says otherwise. Returns where they end. */
 static uint64_t play_run(Mp4 *mp4, Span run, const FragmentDefaults *defaults, uint64_t base, uint64_t offset)
 {
     const uint32_t fields = take_32(&run);
     const uint32_t count = take_32(&run);
     if (fields & HAS_OFFSET)
-        offset = base + (uint64_t)(int64_t)(int32_t)take_32(&run);
+        offset = run_start(base, (int32_t)take_32(&run));
     const uint32_t first_flags = fields & HAS_FIRST_FLAGS ? take_32(&run) : defaults->flags;
 
     bool plays = defaults->track == mp4->container->track;
@@ -199,7 +210,7 @@ static uint64_t play_run(Mp4 *mp4, Span run, const FragmentDefaults *defaults, u
 
     for (uint32_t i = 0; i < count; i++) {
         if (!plays && !(fields & HAS_SIZES))
-            return offset + (uint64_t)(count - i) * defaults->size;
+            return offset_after(offset, (uint64_t)(count - i) * defaults->size);
 
         SampleTiming timing = {.known = true};
         timing.duration = fields & HAS_DURATIONS ? take_32(&run) : defaults->duration;
@@ -218,7 +229,7 @@ static uint64_t play_run(Mp4 *mp4, Span run, const FragmentDefaults *defaults, u
         }
         if (plays)
             plays = play_sample(mp4, offset, size, timing);
-        offset += size;
+        offset = offset_after(offset, size);
     }
     return offset;
 }
@@ -233,7 +244,7 @@ static bool read_fragment_header(const Mp4 *mp4, Span header, FragmentDefaults *
             *defaults = mp4->defaults[i];
 
     if (fields & HAS_BASE)
-        *base = mp4->origin + take_number(&header, 8);
+        *base = offset_after(mp4->origin, take_number(&header, 8));
     else if (fields & BASE_IS_MOOF)
         *base = mp4->fragment.offset;
 
@@ -247,6 +258,7 @@ static bool read_fragment_header(const Mp4 *mp4, Span header, FragmentDefaults *
 
 void play_fragment(Mp4 *mp4)
 {
+    mp4->index_offset = mp4->fragment.offset;
     uint64_t offset = mp4->fragment.offset;
     for (Span boxes = mp4->fragment.body, track; (track = next_box(&boxes, "traf")).data;) {
         FragmentDefaults defaults;

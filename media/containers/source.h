@@ -25,6 +25,12 @@ Source source_of_file(int32_t file);
 Source source_of_memory(const uint8_t *data, size_t size, bool seekable);
 void source_free(Source *source);
 
+/* A sum of offsets or sizes from the input. One that is too large must not wrap round to a place inside the input. */
+static inline uint64_t offset_after(uint64_t offset, uint64_t count)
+{
+    return count > UINT64_MAX - offset ? UINT64_MAX : offset + count;
+}
+
 /* False for bytes that a pipe has left behind. */
 static inline bool source_can_reach(const Source *source, uint64_t offset)
 {
