@@ -170,6 +170,9 @@ typedef struct Taken {
 } Taken;
 
 /* 6.3.1: each CTU of `area` must be free, and those left of and above it taken. */
+/*@ requires \valid(taken) && NEVER_RISES(taken->rows) && ON_GRID(area);
+    assigns taken->rows[area.x .. area.x + area.width - 1];
+    ensures NEVER_RISES(taken->rows) && (\result ==> TAKES_ONLY(area)); */
 static bool take_area(Taken *taken, Rect area)
 {
     uint16_t *rows = &taken->rows[area.x];
@@ -177,11 +180,16 @@ static bool take_area(Taken *taken, Rect area)
     if (rows[0] != area.y || rows[area.width - 1] != area.y || (area.x && rows[-1] < bottom))
         return false;
 
+    /*@ loop invariant 0 <= x <= area.width && \forall integer u; area.x <= u < area.x + x ==> taken->rows[u] == bottom;
+        loop assigns x, taken->rows[area.x .. area.x + area.width - 1]; */
     for (int32_t x = 0; x < area.width; x++)
         rows[x] = (uint16_t)bottom;
     return true;
 }
 
+/*@ requires \valid_read(taken) && NEVER_RISES(taken->rows) && HAS_SIZE;
+    assigns \nothing;
+    ensures \result ==> TAKES_ALL; */
 static bool all_taken(const Taken *taken, const Layout *layout)
 {
     return taken->rows[layout->width_ctus - 1] == layout->height_ctus;
@@ -190,6 +198,9 @@ static bool all_taken(const Taken *taken, const Layout *layout)
 static bool check_subpictures_partition(Reader *r, const Layout *layout)
 {
     Taken taken = {0};
+    /*@ loop invariant 0 <= i <= layout->subpicture_count && NEVER_RISES(taken.rows);
+        loop invariant r->failed || TAKEN_BY_SUBPICTURES(i);
+        loop assigns i, taken, FAILS; */
     for (int32_t i = 0; i < layout->subpicture_count && !r->failed; i++)
         require(r, take_area(&taken, layout->subpictures[i].ctus), RULE_LAYOUT_SUBPICTURES, NULL,
                 "subpicture %d overlaps another, or comes before one that lies left of it or above it", i);
@@ -228,17 +239,29 @@ static void find_subpictures(const Layout *layout, uint16_t *owners, uint16_t su
 {
     const bool has_slice_for_each = !layout->pps->slice_count;
     if (has_slice_for_each) {
+        /*@ loop invariant 0 <= i <= layout->slice_count && HAVE_SUBPICTURES(i);
+            loop assigns i, SUBPICTURE_OF; */
         for (int32_t i = 0; i < layout->slice_count; i++)
             subpicture_of[i] = (uint16_t)i;
         return;
     }
 
+    /*@ loop invariant 0 <= i <= layout->subpicture_count && SUBPICTURES_OWN(i);
+        loop assigns i, OWNERS; */
     for (int32_t i = 0; i < layout->subpicture_count; i++) {
         const Rect area = layout->subpictures[i].ctus;
+        /*@ loop invariant area.y <= y <= area.y + area.height && SUBPICTURES_OWN(i) && OWNS_UP_TO(area, 0, y);
+            loop assigns y, OWNERS; */
         for (int32_t y = area.y; y < area.y + area.height; y++)
+            /*@ loop invariant area.x <= x <= area.x + area.width && (x < area.x + area.width ==> IS_CTU(x, y));
+                loop invariant SUBPICTURES_OWN(i);
+                loop invariant OWNS_UP_TO(area, x, y);
+                loop assigns x, OWNERS; */
             for (int32_t x = area.x; x < area.x + area.width; x++)
                 owners[y * layout->width_ctus + x] = (uint16_t)i;
     }
+    /*@ loop invariant 0 <= i <= layout->slice_count && HAVE_SUBPICTURES(i);
+        loop assigns i, SUBPICTURE_OF; */
     for (int32_t i = 0; i < layout->slice_count; i++) {
         const Rect area = slice_rect(layout, i);
         subpicture_of[i] = owners[area.y * layout->width_ctus + area.x];

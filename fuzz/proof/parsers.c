@@ -181,6 +181,74 @@ void prove_pps(void)
     /*@ assert 1 <= ctus <= MAX_PICTURE_SIDE_CTBS; */
 }
 
+/* ---- The layout of a picture ---- */
+
+#ifdef STEP_LAYOUT
+/*@ assigns \result \from \nothing;
+    ensures 0 <= \result <= 1; */
+bool buffer_reserve(Buffer *buffer, Allocator *allocator, size_t capacity);
+
+/* What the parser is assumed to give, as far as the layout reads it. Each flag by itself has either value. */
+static void assume_any_sps(Sps *any)
+{
+    memset(any, ANY(0, 1), sizeof *any);
+    any->format = make_format(ANY(8, MAX_PICTURE_SIDE), ANY(8, MAX_PICTURE_SIDE), ANY(0, 3), ANY(8, MAX_BIT_DEPTH));
+    any->qp_bd_offset = ANY(0, MAX_QP_BD_OFFSET);
+
+    /*@ loop unroll 4; */
+    for (int32_t i = 0; i < 4; i++)
+        any->conformance_window[i] = ANY(0, MAX_PICTURE_SIDE);
+
+    any->sps_num_subpics_minus1 = ANY(0, MAX_SLICES - 1);
+    /*@ loop unroll MAX_SLICES; */
+    for (int32_t i = 0; i < MAX_SLICES; i++)
+        any->subpictures[i].id = ANY(0, UINT16_MAX);
+}
+
+static void assume_any_pps(Pps *any)
+{
+    enum { WIDEST_WINDOW = (MAX_WINDOW_SIDES + 1) * MAX_PICTURE_SIDE };
+    memset(any, ANY(0, 1), sizeof *any);
+    any->width = ANY(8, MAX_PICTURE_SIDE);
+    any->height = ANY(8, MAX_PICTURE_SIDE);
+    any->ctb_log2 = ANY(0, MAX_CTB_LOG2);
+    any->pps_init_qp_minus26 = ANY(-SAFE_QP_OFFSET, SAFE_QP_OFFSET);
+    any->pps_pic_width_minus_wraparound_offset = ANY(0, MAX_PICTURE_SIDE);
+    any->pps_subpic_id[ANY(0, MAX_SLICES - 1)] = ANY(0, UINT16_MAX);
+
+    /*@ loop unroll 4; */
+    for (int32_t i = 0; i < 4; i++) {
+        any->conformance_window[i] = ANY(0, MAX_PICTURE_SIDE);
+        any->scaling_window[i] = ANY(-WIDEST_WINDOW, WIDEST_WINDOW);
+    }
+
+    /*@ loop unroll 2; */
+    for (int32_t i = 0; i < 2; i++) {
+        any->tiles[i].count = ANY(0, MAX_PICTURE_SIDE_CTBS);
+        any->tiles[i].start[ANY(0, MAX_PICTURE_SIDE_CTBS)] = ANY(0, MAX_PICTURE_SIDE_CTBS);
+    }
+}
+
+/* It ends where derive_slices begins. */
+void prove_layout(void)
+{
+    static Sps any_sps;
+    static Pps any_pps;
+    assume_any_sps(&any_sps);
+    assume_any_pps(&any_pps);
+
+    /*@ loop unroll 3; */
+    for (int32_t ctb_log2 = MIN_CTB_LOG2; ctb_log2 <= MAX_CTB_LOG2; ctb_log2++) {
+        any_sps.ctb_log2 = ctb_log2;
+        any_sps.min_cb_log2 = ANY(2, min32(ctb_log2, MAX_TB_LOG2));
+
+        Layout built = {0};
+        Buffer owners = {0};
+        build_layout(any_reader(), &built, &any_sps, &any_pps, &owners, NULL);
+    }
+}
+#endif
+
 /* ---- The SPS, and the headers that rest on it ---- */
 
 static Sps sps;
@@ -219,10 +287,12 @@ SliceShape rect_slice_shape(const Layout *layout, int32_t slice);
 /*@ assigns \result \from \nothing; */
 SliceShape raster_slice_shape(const Layout *layout, int32_t first_tile, int32_t tile_count);
 
+#ifndef STEP_LAYOUT
 int32_t slice_subset_count(const Layout *layout, const SliceShape *shape)
 {
     return ANY(1, MAX_PICTURE_SIDE_CTBS * MAX_PICTURE_SIDE_CTBS);
 }
+#endif
 
 bool buffer_append(Buffer *buffer, Allocator *allocator, const void *data, size_t size)
 {

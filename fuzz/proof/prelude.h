@@ -23,6 +23,7 @@ int32_t any_popcount(uint64_t value);
 #define report(reporter, ...) words(0, __VA_ARGS__)
 #define require(r, condition, ...) ((condition) ? !(r)->failed : (words(0, __VA_ARGS__), (r)->failed = true, false))
 #define require_range(r, rule, name, value, min, max) require(r, (value) >= (min) && (value) <= (max), name)
+#define report_range(reporter, ...) words(0, __VA_ARGS__)
 #define check_range(reporter, rule, name, value, min, max) (words(0, name), (value) >= (min) && (value) <= (max))
 
 /*@ assigns \nothing; */
@@ -30,6 +31,7 @@ void words(int32_t first, ...);
 
 /* Words of the loop invariants that are meant for WP. */
 #define GOES_ON (0 == 0)
+#define FAILS r->failed
 #define MOVES r->failed
 #define SLICES pps->slices[0]
 
@@ -44,6 +46,15 @@ void words(int32_t first, ...);
         pps->pps_loop_filter_across_slices_enabled_flag \from \nothing;
     ensures r->failed == 0 || r->failed == 1; */
 static void parse_partition(Reader *r, Pps *pps);
+#endif
+
+#ifdef STEP_LAYOUT
+#include "contracts/layout_terms.h"
+
+/* The precondition is a part of what contracts/layout.h asks for. Nothing is analysed after this call. */
+/*@ requires HAS_SIZE && 1 <= layout->subpicture_count <= MAX_SLICES;
+    assigns r->failed \from \nothing; */
+static void derive_slices(Reader *r, Layout *layout, uint16_t *owners);
 #endif
 
 #ifdef STEP_MESSAGES
