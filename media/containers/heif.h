@@ -70,8 +70,8 @@ References next_references(const Items *items, Span *boxes);
 /* The data of an item, or of one of its extents. */
 typedef struct ItemData {
     Span bytes; /* `overrun` if a part of it lies outside the input. */
-    uint64_t start,
-        end; /* In the input: of its first byte, and after its last. Both are the meta box if it has none. */
+    /* The offsets of its first byte, and of the byte after its last. Without bytes, both are that of the meta box. */
+    uint64_t start, end;
 } ItemData;
 
 /* The bytes are valid until the next call. */

@@ -41,7 +41,7 @@ typedef struct Mp4 {
     Container *container;
     uint64_t origin; /* What offsets count from: of files joined end to end, the start of the current one. */
     HeldBox movie, fragment;
-    uint64_t index_offset; /* Of the one of those whose samples are being played. */
+    uint64_t index_offset; /* Of the moov or moof box whose samples are being played. */
 
     /* The chosen track. These point into `movie`. */
     Span tables;
