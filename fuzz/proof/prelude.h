@@ -51,7 +51,7 @@ static void parse_partition(Reader *r, Pps *pps);
 #ifdef STEP_LAYOUT
 #include "contracts/layout_terms.h"
 
-/* The precondition is a part of what contracts/layout.h asks for. Nothing is analysed after this call. */
+/* Eva stops at this call, and checks a part of what contracts/layout.h asks for in the functions below it. */
 /*@ requires HAS_SIZE && 1 <= layout->subpicture_count <= MAX_SLICES;
     assigns r->failed \from \nothing; */
 static void derive_slices(Reader *r, Layout *layout, uint16_t *owners);
